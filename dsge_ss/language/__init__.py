@@ -1,0 +1,1 @@
+"""Model text to declarations, and back. Private."""

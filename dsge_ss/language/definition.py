@@ -1,0 +1,116 @@
+"""What a model consists of, as plain immutable data.
+
+A `Definition` is the one representation of a model. The parser makes it, the writer turns it
+back into text, rewrites such as drifting parameters map one to another, and `symbolic`
+compiles it. Timing is Dynare's end-of-period convention: predetermined variables and
+deflators are already rewritten.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from dsge_ss.language.expressions import Expression
+from dsge_ss.priors import Prior
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+
+@dataclass(frozen=True, slots=True)
+class Equation:
+    """``left = right``. The tag ``name`` is what messages call it."""
+
+    left: Expression
+    right: Expression
+    tags: Mapping[str, str] = field(default_factory=dict)
+    location: Location | None = field(default=None, compare=False)
+
+    def describe(self, position: int) -> str:
+        """Name the equation, at zero-based `position`, for a message."""
+        tag = f" '{self.tags['name']}'" if "name" in self.tags else ""
+        where = f" ({self.location})" if self.location else ""
+        return f"equation {position + 1}{tag}{where}"
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    name: str
+    value: Expression
+    location: Location | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    tex: str | None = None
+    long_name: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Estimated:
+    """How one parameter is estimated. The bounds apply on top of the prior's own.
+
+    Without a `start`, estimation begins at the prior mean, or else at the calibrated value.
+    """
+
+    prior: Prior | None = None
+    start: float | None = None
+    lower: float = float("-inf")
+    upper: float = float("inf")
+
+
+@dataclass(frozen=True, slots=True)
+class Planner:
+    """A policy maker who sets the instruments, in place of the missing equations."""
+
+    regime: Literal["commitment", "discretion"]
+    objective: Expression
+    discount: Expression
+    instruments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Definition:
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    parameters: tuple[str, ...]
+    equations: tuple[Equation, ...]
+    # Calibrated numbers. An unassigned parameter has no entry. Also holds `stderr.<shock>` for
+    # every shock, `stderr.<observable>` for measurement errors, and `corr.<a>.<b>`, with the
+    # pair in declaration order, for those that are set or estimated.
+    values: Mapping[str, float]
+    # `#` locals, in order; they may use variables and earlier locals.
+    locals: tuple[Assignment, ...] = ()
+    linear: bool = False
+    # `steady_state_model`, in order; it assigns variables, parameters and temporaries.
+    steady_state: tuple[Assignment, ...] | None = None
+    # `initval`: guesses for variables, and the levels of shocks whose mean is not zero.
+    initial_values: Mapping[str, float] = field(default_factory=dict)
+    observables: tuple[str, ...] = ()
+    # Slope per period of an observable's deterministic trend, in terms of parameters.
+    observation_trends: Mapping[str, Expression] = field(default_factory=dict)
+    # In `param_names` order. None, when the model does not say, means every parameter.
+    estimated: Mapping[str, Estimated] | None = None
+    labels: Mapping[str, Label] = field(default_factory=dict)
+    planner: Planner | None = None
+    # Approximate in the logs of all variables, as Dynare's option of that name does.
+    loglinear: bool = False
+    # For a value computed once from parameters, all the parameters that it came from.
+    computed_from: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
+    name: str = field(default="model", compare=False)
+
+
+def stderr_name(name: str) -> str:
+    return f"stderr.{name}"
+
+
+def corr_name(first: str, second: str) -> str:
+    return f"corr.{first}.{second}"
