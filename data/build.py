@@ -13,7 +13,7 @@ PACKAGED = Path(__file__).resolve().parents[1] / "dsge_ss" / "datasets"
 
 
 def raw(name: str) -> pd.DataFrame:
-    return pd.read_csv(RAW / f"{name}.csv", index_col="date", float_precision="round_trip")
+    return pd.read_csv(RAW / f"{name}.csv", index_col="date", dtype=str).astype(float)
 
 
 def rbc(us: pd.DataFrame) -> pd.DataFrame:

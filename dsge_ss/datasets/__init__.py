@@ -106,5 +106,5 @@ def czech() -> pd.DataFrame:
 
 def _load(name: str) -> pd.DataFrame:
     with (resources.files(__name__) / f"{name}.csv").open("rb") as file:
-        table = pd.read_csv(file, index_col="date", float_precision="round_trip")
+        table = pd.read_csv(file, index_col="date", dtype=str).astype(float)
     return table.set_axis(pd.PeriodIndex(table.index, freq="Q", name="date"))

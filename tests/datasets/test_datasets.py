@@ -48,7 +48,8 @@ def test_estimation_tables_are_complete(name, columns):
 
 
 def test_smets_wouters_keeps_every_digit_and_each_call_is_a_new_table():
-    datasets.smets_wouters().iloc[0, 0] = 0.0
+    changed = datasets.smets_wouters()
+    changed.iloc[0, 0] = 0.0
     assert datasets.smets_wouters().loc["1947Q3", "dy"] == -0.3466468719
 
 
