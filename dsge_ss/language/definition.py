@@ -106,6 +106,8 @@ class Definition:
     # For a value computed once from parameters, all the parameters that it came from.
     computed_from: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     name: str = field(default="model", compare=False)
+    # A MATLAB file beside the model from which Dynare would take the steady state.
+    steady_state_file: str | None = field(default=None, compare=False)
 
 
 def stderr_name(name: str) -> str:
