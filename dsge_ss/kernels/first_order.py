@@ -1,0 +1,191 @@
+"""The first-order solution by doubling, and its gradient.
+
+The model is ``A f(+1) + B y + C s(-1) + D e = 0``, where f and s are the entries of y that
+appear with a lead and with a lag. The Jacobian ``[A B C D]`` comes as sparse entries. The
+solution is the rule ``y = [G H] [s(-1); e]``; its rows for f and s give ``f = X s(-1)`` and
+``s = T s(-1)`` in the absence of shocks.
+"""
+
+import numpy as np
+
+from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
+from dsge_ss.kernels.dense import add_block, block, eliminate, norm, radius_is_below, stein
+from dsge_ss.kernels.jit import kernel
+
+# Roots this near the unit circle are unit roots, and count as stable. Dynare's default.
+UNIT_ROOT_TOLERANCE = 1e-6
+
+# The first two prove that the solution is stable and unique. With CHECK_ROOTS it is so if T has
+# no explosive root. UNSURE leaves everything to QZ.
+STATIONARY, UNIT_ROOTS, CHECK_ROOTS, UNSURE = range(4)
+
+_ZERO = np.int64(0)
+
+
+@kernel
+def take(matrix: np.ndarray, rows: np.ndarray, left: int, right: int) -> np.ndarray:
+    """Return ``matrix[rows, left:right]``."""
+    out = np.empty((len(rows), right - left))
+    for i in range(len(rows)):
+        for j in range(right - left):
+            out[i, j] = matrix[rows[i], left + j]
+    return out
+
+
+@kernel
+def _stack(
+    values: np.ndarray, entries: np.ndarray, n: int, states: np.ndarray, x: np.ndarray, width: int
+) -> np.ndarray:
+    """Return ``[M | -A -C -D]`` up to `width` columns, with ``M y = B y + A X s``."""
+    k_forward = len(x)
+    system = np.zeros((n, width))
+    for k in range(len(entries)):
+        row, column = entries[k, 0], entries[k, 1]
+        if column < k_forward:
+            system[row, n + column] = -values[k]
+            for j in range(len(states)):
+                system[row, states[j]] += values[k] * x[column, j]
+        elif column < k_forward + n:
+            system[row, column - k_forward] += values[k]
+        elif column < width:
+            system[row, column] = -values[k]
+    return system
+
+
+@kernel
+def double(e: np.ndarray, y: np.ndarray, x: np.ndarray, f: np.ndarray, most_steps: int) -> bool:
+    """Solve ``s(+1) = E s + Y z(+1)``, ``z = X s + F z(+1)`` for ``z = X s``, in place.
+
+    Each step eliminates every other date, so the horizon doubles. Says whether it converged.
+    """
+    k, m = x.shape
+    for _ in range(most_steps):
+        size = norm(e) * norm(f)
+        if size < 1e-14:
+            return True
+        if not size < 1e30:
+            break
+        system = np.zeros((k, 2 * k + m))
+        gemm(-1.0, x, AS_IS, y, AS_IS, 0.0, system[:, :k])
+        for i in range(k):
+            system[i, i] += 1.0
+        add_block(system, _ZERO, k, 1.0, f)
+        gemm(1.0, x, AS_IS, e, AS_IS, 0.0, system[:, 2 * k :])
+        if np.isnan(eliminate(system)):
+            break
+        ahead, behind = system[:, k : 2 * k], system[:, 2 * k :]
+        carried = product(e, AS_IS, y, AS_IS)
+        gemm(1.0, f, AS_IS, behind, AS_IS, 1.0, x)
+        gemm(1.0, carried, AS_IS, ahead, AS_IS, 1.0, y)
+        e = product(e, AS_IS, e, AS_IS)
+        gemm(1.0, carried, AS_IS, behind, AS_IS, 1.0, e)
+        earlier, f = f, np.empty((k, k))
+        gemm(1.0, earlier, AS_IS, ahead, AS_IS, 0.0, f)
+    return False
+
+
+@kernel
+def complete(
+    values: np.ndarray,
+    entries: np.ndarray,
+    forward: np.ndarray,
+    states: np.ndarray,
+    x: np.ndarray,
+    rule: np.ndarray,
+) -> int:
+    """Fill `rule` from the expectations ``f = X s(-1)``, and say what can be proved of it."""
+    n, k_forward, k_states = len(rule), len(forward), len(states)
+    first = n + k_forward
+    system = _stack(values, entries, n, states, x, first + rule.shape[1])
+    rule.fill(np.nan)
+    if np.isnan(eliminate(system)):
+        return UNSURE
+    for i in range(n):
+        for j in range(rule.shape[1]):
+            rule[i, j] = system[i, first + j]
+    error = take(rule, forward, _ZERO, k_states)
+    add_block(error, _ZERO, _ZERO, -1.0, x)
+    if not (norm(error) <= 1e-11 * (1.0 + norm(x)) and np.isfinite(norm(rule))):
+        return UNSURE
+    # The model's other roots are the reciprocals of this block's eigenvalues.
+    if not radius_is_below(take(system, forward, n, first), 1 / (1 + UNIT_ROOT_TOLERANCE)):
+        return UNSURE
+    transition = take(rule, states, _ZERO, k_states)
+    if radius_is_below(transition, 1 - UNIT_ROOT_TOLERANCE):
+        return STATIONARY
+    return UNIT_ROOTS if radius_is_below(transition, 1 + UNIT_ROOT_TOLERANCE) else CHECK_ROOTS
+
+
+@kernel
+def solve(
+    values: np.ndarray,
+    entries: np.ndarray,
+    forward: np.ndarray,
+    states: np.ndarray,
+    guess: np.ndarray,
+    rule: np.ndarray,
+) -> int:
+    """Fill `rule` by doubling from the `guess` for X, and say what can be proved of it.
+
+    Almost any guess will do. Zero keeps the system sparse but fails when B is singular.
+    """
+    n = len(rule)
+    first, width = n + len(forward), n + len(forward) + len(states)
+    system = _stack(values, entries, n, states, guess, width)
+    if np.isnan(eliminate(system)):
+        return UNSURE
+    x = take(system, forward, first, width)
+    add_block(x, _ZERO, _ZERO, -1.0, guess)
+    e, y = take(system, states, first, width), take(system, states, n, first)
+    if not double(e, y, x, take(system, forward, n, first), np.int64(24)):
+        return UNSURE
+    add_block(x, _ZERO, _ZERO, 1.0, guess)
+    return complete(values, entries, forward, states, x, rule)
+
+
+@kernel
+def pull_back(
+    values: np.ndarray,
+    entries: np.ndarray,
+    forward: np.ndarray,
+    states: np.ndarray,
+    rule: np.ndarray,
+    d_rule: np.ndarray,
+) -> np.ndarray:
+    """Turn a gradient in the rule into one in the Jacobian's entries.
+
+    Solves the adjoint of ``M dG + A dX T = -(dA X T + dB G + dC)``: one Stein equation.
+    """
+    (n, width), k_forward, k_states = rule.shape, len(forward), len(states)
+    x, motion = take(rule, forward, _ZERO, k_states), take(rule, states, _ZERO, width)
+    stacked = _stack(values, entries, n, states, x, n + k_forward)
+    system = np.zeros((n, n + width + k_forward))
+    for i in range(n):
+        for j in range(n):
+            system[i, j] = stacked[j, i]
+    add_block(system, _ZERO, n, -1.0, d_rule)
+    for j in range(k_forward):
+        system[forward[j], n + width + j] = -1.0
+    if np.isnan(eliminate(system)):
+        system.fill(np.nan)
+    multipliers, spread = block(system, _ZERO, n, n, n + width), system[:, n + width :]
+    direct, feedback = np.empty((k_forward, width)), np.empty((k_forward, k_forward))
+    gemm(-1.0, stacked[:, n:], FLIPPED, multipliers, AS_IS, 0.0, direct)
+    gemm(-1.0, stacked[:, n:], FLIPPED, spread, AS_IS, 0.0, feedback)
+    transition = take(rule, states, _ZERO, k_states)
+    d_x = stein(feedback, transition, product(direct, AS_IS, motion, FLIPPED))
+    gemm(1.0, spread, AS_IS, d_x, AS_IS, 1.0, multipliers[:, :k_states])
+
+    expected = product(x, AS_IS, motion, AS_IS)
+    d_values = np.zeros(len(entries))
+    for k in range(len(entries)):
+        row, column = entries[k, 0], entries[k, 1]
+        if column < k_forward:
+            for j in range(width):
+                d_values[k] += multipliers[row, j] * expected[column, j]
+        elif column < k_forward + n:
+            for j in range(width):
+                d_values[k] += multipliers[row, j] * rule[column - k_forward, j]
+        else:
+            d_values[k] = multipliers[row, column - k_forward - n]
+    return d_values

@@ -1,0 +1,54 @@
+"""How kernels are compiled and cached, and how many threads they use."""
+
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any
+
+import numba
+from numba.core import event
+from threadpoolctl import ThreadpoolController
+
+
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile `function` on first use and keep the result on disk. Takes numba's options."""
+    if function is None:
+        return lambda decorated: kernel(decorated, **options)
+    options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True, **options}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+        return numba.njit(**options)(function)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Keep BLAS on one thread: on matrices this small, more only get in each other's way."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+class _CompilationNotice(event.Listener):
+    """Explain the pause, the first time that a kernel is not found in the cache."""
+
+    shown = False
+
+    def on_start(self, started: event.Event) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("dsge_ss.") and not self.shown:
+            self.shown = True
+            print(
+                "dsge_ss: compiling numerical kernels. This happens once per installation "
+                "and takes under a minute.",
+                file=sys.stderr,
+            )
+
+    def on_end(self, finished: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

@@ -1,0 +1,69 @@
+"""The first-order decision rule: doubling where it can prove its answer, else QZ."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsge_ss.kernels import first_order as kernels
+from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+from dsge_ss.solvers import qz
+from dsge_ss.symbolic.model import CompiledModel
+
+
+class Rule(NamedTuple):
+    """``y = matrix [s(-1); e]``, in deviations from the steady state."""
+
+    matrix: np.ndarray
+    is_stationary: bool
+
+
+def spectral_radius(matrix: np.ndarray) -> float:
+    return float(np.abs(np.linalg.eigvals(matrix)).max(initial=0.0))
+
+
+class FirstOrderSolver:
+    def __init__(self, model: CompiledModel) -> None:
+        self.model = model
+        self._structure = (model.entries, model.forward, model.states)
+        self._shape = (len(model.all_variables), len(model.states) + len(model.shocks))
+        shape = (len(model.forward), len(model.states))
+        self._guesses = (np.zeros(shape), np.random.default_rng(0).uniform(-0.3, 0.3, shape))
+
+    def solve(self, jacobian: np.ndarray) -> Rule | None:
+        """Return the unique stable rule for these entries of the Jacobian, if there is one."""
+        matrix = np.empty(self._shape)
+        for guess in self._guesses:
+            status = kernels.solve(jacobian, *self._structure, guess, matrix)
+            if status == kernels.CHECK_ROOTS:
+                radius = self._radius(matrix)
+                if radius < 1 + UNIT_ROOT_TOLERANCE:
+                    return Rule(matrix, radius < 1 - UNIT_ROOT_TOLERANCE)
+                break
+            if status != kernels.UNSURE:
+                return Rule(matrix, status == kernels.STATIONARY)
+        return self.solve_by_qz(jacobian)
+
+    def solve_by_qz(self, jacobian: np.ndarray) -> Rule | None:
+        model, pencil = self.model, qz.Pencil.of(self.model, jacobian)
+        expectations = qz.analyse(pencil, model.forward, model.states).expectations
+        if expectations is None:
+            return None
+        impact = pencil.current.copy()
+        impact[:, model.states] += pencil.lead[:, model.forward] @ expectations
+        try:
+            matrix = np.linalg.solve(
+                impact, -np.hstack([pencil.lag[:, model.states], pencil.shocks])
+            )
+        except np.linalg.LinAlgError:
+            return None
+        matrix = np.ascontiguousarray(matrix)
+        return Rule(matrix, self._radius(matrix) < 1 - UNIT_ROOT_TOLERANCE)
+
+    def pull_back(self, jacobian: np.ndarray, rule: Rule, d_rule: np.ndarray) -> np.ndarray:
+        """Turn a gradient in the rule's matrix into one in the Jacobian's entries."""
+        return kernels.pull_back(jacobian, *self._structure, rule.matrix, d_rule)
+
+    def _radius(self, matrix: np.ndarray) -> float:
+        return spectral_radius(matrix[self.model.states, : len(self.model.states)])

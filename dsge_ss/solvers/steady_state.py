@@ -1,0 +1,108 @@
+"""The steady state: in closed form, from the user's function, or by search; and its gradient."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from dsge_ss._messages import require_known
+from dsge_ss.errors import DSGEError, ModelError
+from dsge_ss.solvers.root_search import StaticSystem
+from dsge_ss.symbolic.model import CompiledModel
+
+SteadyStateFunction = Callable[[dict[str, float]], Mapping[str, float]]
+
+# A closed form may miss by this much, relative to the size of the equation's sides, as in Dynare.
+RESIDUAL_TOLERANCE = 1e-5
+
+
+class SteadyState(NamedTuple):
+    """A point (parameters, then variables), and the map of a gradient in it to parameters."""
+
+    point: np.ndarray
+    pull_back: Callable[[np.ndarray], np.ndarray]
+    found: bool
+
+
+def residual_sizes(model: CompiledModel, point: np.ndarray) -> np.ndarray:
+    """Each static residual, relative to its equation's sides where those exceed one."""
+    sides = model.static_sides.run(point)[0]
+    with np.errstate(all="ignore"):
+        return np.abs(sides[::2] - sides[1::2]) / np.maximum(np.abs(sides[::2]), 1.0)
+
+
+class SteadyStateSolver:
+    def __init__(self, model: CompiledModel, function: SteadyStateFunction | None = None) -> None:
+        self.model, self.function = model, function
+        self.k_parameters = len(model.parameters)
+        # Where the search starts before it tries `initval`; see `anchor_at`.
+        self.anchor: np.ndarray | None = None
+        guesses = [model.definition.initial_values.get(name, 0.0) for name in model.variables]
+        self.is_given = (
+            function is not None
+            or model.definition.steady_state is not None
+            or (model.rests_at_zero and not any(guesses))
+        )
+
+    def anchor_at(self, point: np.ndarray) -> None:
+        """Start later searches from this steady state, provided that it is isolated.
+
+        A fixed anchor, unlike the last solution, keeps results independent of their order.
+        """
+        if not self.is_given and StaticSystem(self.model).is_isolated(point):
+            self.anchor = point[self.k_parameters :].copy()
+
+    def guess(self, values: np.ndarray) -> SteadyState:
+        """The point that the model gives or suggests, unchecked."""
+        if self.function is not None:
+            point = self._call_function(values)
+            return SteadyState(point, lambda weights: self._difference(values, weights), False)
+        program = self.model.closed_form
+        point, registers = program.run(values)
+        return SteadyState(point, lambda weights: program.pull_back(registers, weights), False)
+
+    def solve(self, values: np.ndarray, thorough: bool) -> SteadyState:
+        """Find the steady state. If there is none, the point is the best that was seen."""
+        start, pull_back, _ = self.guess(values)
+        if self.is_given:
+            found = bool(residual_sizes(self.model, start).max() <= RESIDUAL_TOLERANCE)
+            return SteadyState(start, pull_back, found)
+        system = StaticSystem(self.model)
+        point, found = system.search(start, self.anchor, thorough)
+        return SteadyState(point, lambda weights: system.pull_back(point, start, weights), found)
+
+    def _call_function(self, values: np.ndarray) -> np.ndarray:
+        assert self.function is not None
+        model = self.model
+        known = dict(zip(model.parameters, values.tolist(), strict=True))
+        try:
+            with np.errstate(all="ignore"):
+                returned = self.function(dict(known))
+        except DSGEError:
+            raise
+        except (ArithmeticError, ValueError):  # What `math` and root finders raise out of range.
+            return np.concatenate([values, np.full(len(model.variables), np.nan)])
+        if not hasattr(returned, "items"):
+            raise ModelError("The steady-state function must return a dict of names and values.")
+        known |= {name: model.definition.initial_values.get(name, 0.0) for name in model.variables}
+        kind = "name from the steady-state function"
+        require_known(dict(returned.items()), known, kind, ModelError)
+        known.update(returned.items())
+        point = np.array(list(known.values()), dtype=complex)
+        point = np.where(point.imag == 0, point.real, np.nan)
+        if model.definition.loglinear:
+            with np.errstate(all="ignore"):
+                point[self.k_parameters :] = np.log(point[self.k_parameters :])
+        return point
+
+    def _difference(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Central differences, since a Python function has no tape."""
+        slopes, needed = np.zeros(len(values)), weights != 0
+        for i in np.flatnonzero(np.isfinite(values)):
+            step = np.zeros(len(values))
+            step[i] = 1e-6 * max(abs(values[i]), 1e-2)
+            change = self._call_function(values + step) - self._call_function(values - step)
+            slopes[i] = weights[needed] @ change[needed] / (2 * step[i])
+        return slopes

@@ -1,0 +1,147 @@
+"""The compiled likelihood of a model and a sample, and its exact gradient."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager, nullcontext, suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dsge_ss.errors import SolutionError
+from dsge_ss.kernels.jit import one_blas_thread
+from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.solver import Linearization, Solver
+from dsge_ss.statespace.filtering import FilterPass
+from dsge_ss.statespace.starts import (
+    WIDE_VARIANCE,
+    DiffuseStart,
+    Known,
+    KnownStart,
+    Start,
+    StationaryStart,
+    System,
+)
+
+# The steady-state filter pays off from about this many periods; more if its gain must be found.
+_LEAST_TAIL, _LEAST_RICCATI_TAIL = 8, 40
+# BLAS starts no threads of its own on models with fewer states and series.
+_THREADED_SIZE = 56
+
+
+class Solved(NamedTuple):
+    at: Linearization
+    rule: Rule
+    # The rule's columns for the shocks, in the rows of the system.
+    loadings: np.ndarray
+    system: System
+    start: Start
+
+
+class Likelihood:
+    """A function of all the solver's parameters. It raises `SolutionError` where that does.
+
+    Parameters
+    ----------
+    initialization
+        One of `DSGE`'s four names, or the first period's distribution.
+    trend_offset
+        The value of the deterministic trend in the first period.
+    reference
+        Parameter values at which to try which filter suits the model.
+    """
+
+    def __init__(
+        self,
+        solver: Solver,
+        data: np.ndarray,
+        initialization: str | Known,
+        burn: int,
+        trend_offset: int,
+        reference: np.ndarray,
+    ) -> None:
+        self.solver, self.data, self.burn = solver, data, burn
+        self.initialization = initialization
+        model = solver.model
+        observables = model.definition.observables
+        self.observed = np.array([model.position[name] for name in observables], dtype=np.int64)
+        self._rows = np.concatenate([model.states, self.observed])
+        self._k = len(model.states)
+        self.has_trends = bool(model.definition.observation_trends)
+        self.dates = np.arange(len(data), dtype=float) + trend_offset
+        if initialization == "wide":
+            n = len(model.all_variables)
+            self._known: Known | None = Known(
+                np.zeros(n), WIDE_VARIANCE * np.eye(n), np.empty((n, 0))
+            )
+        else:
+            self._known = initialization if isinstance(initialization, Known) else None
+
+        gaps = np.flatnonzero(np.isnan(data).any(axis=1))
+        head = max(1, burn, int(gaps.max(initial=-1)) + 1)
+        self._head = head if len(data) - head >= _LEAST_TAIL else len(data)
+        # Settled once, so that a value never depends on which were computed before it.
+        self._try_riccati = len(data) - head >= _LEAST_RICCATI_TAIL
+        with suppress(SolutionError), self.threads():
+            trial = self._filter(self.solve(reference, explain=False), keep=False)
+            self._try_riccati = trial.used_riccati or (self._try_riccati and trial.has_tail)
+
+    def threads(self) -> AbstractContextManager[Any]:
+        return one_blas_thread() if len(self._rows) >= _THREADED_SIZE else nullcontext()
+
+    def solve(self, values: np.ndarray, explain: bool) -> Solved:
+        at = self.solver.linearize(values, explain)
+        rule, k = self.solver.rule(at, explain), self._k
+        phi, loadings = rule.matrix[self._rows, :k], rule.matrix[self._rows, k:]
+        noise = loadings @ at.shock_cov @ loadings.T
+        noise[k:, k:] += at.error_cov
+        data = self.data - at.steady_state[self.observed]
+        if self.has_trends:
+            data -= np.outer(self.dates, at.trends)
+        system = System(data, phi, noise, at.error_cov)
+        return Solved(at, rule, loadings, system, self._start(system, rule))
+
+    def _start(self, system: System, rule: Rule) -> Start:
+        if self._known is not None:
+            return KnownStart(system, self._known, self._rows)
+        if rule.is_stationary:
+            return StationaryStart(system)
+        if self.initialization == "stationary":
+            raise SolutionError(
+                "The model has a unit root at these parameter values, so it has no stationary "
+                "distribution to start from. Use initialization='diffuse'."
+            )
+        return DiffuseStart(system)
+
+    def _filter(self, solved: Solved, keep: bool) -> FilterPass:
+        at = solved.at
+        is_square = (
+            np.count_nonzero(at.shock_cov.diagonal()) == len(self.observed)
+            and np.count_nonzero(at.error_cov) == 0
+        )
+        return FilterPass(
+            solved.system, solved.start, self.burn, self._head, is_square, self._try_riccati, keep
+        )
+
+    def value(self, solved: Solved) -> float:
+        """The log likelihood; NaN if the series are stochastically singular."""
+        return float(self._filter(solved, keep=False).llf)
+
+    def value_and_gradient(self, solved: Solved) -> tuple[float, np.ndarray]:
+        at, rule, loadings, _, _ = solved
+        run, k = self._filter(solved, keep=True), self._k
+        if np.isnan(run.llf):
+            return np.nan, np.full(len(at.values), np.nan)
+        d_data, d_phi, d_noise, d_error_cov = run.pull_back()
+        spread = d_noise @ loadings
+        d_rows = np.concatenate([d_phi, 2 * spread @ at.shock_cov], axis=1)
+        d_rule = np.zeros(rule.matrix.shape)
+        # An observable can be a state too, so the two sets of rows are added in turn.
+        d_rule[self._rows[:k]] = d_rows[:k]
+        d_rule[self.observed] += d_rows[k:]
+        d_steady_state = np.zeros(len(at.steady_state))
+        d_steady_state[self.observed] = -d_data.sum(axis=0)
+        d_error_cov += d_noise[k:, k:]
+        gradient = self.solver.pull_back(
+            at, rule, d_rule, d_steady_state, loadings.T @ spread, d_error_cov, -self.dates @ d_data
+        )
+        return float(run.llf), gradient

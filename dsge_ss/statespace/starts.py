@@ -1,0 +1,174 @@
+"""Where the filter starts: the joint distribution of states and series in the first period.
+
+The system is that of `kernels.kalman`. Each start can also take a gradient back to the system.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from dsge_ss.errors import SolutionError
+from dsge_ss.kernels import dense, kalman
+from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+
+# The variance that Dynare's `lik_init=2` gives every state.
+WIDE_VARIANCE = 10.0
+
+
+class System(NamedTuple):
+    """``[s; y] = phi s(-1) + noise``, in deviations; also used for gradients in these."""
+
+    data: np.ndarray
+    phi: np.ndarray
+    # The noise's covariance includes that of the measurement errors.
+    noise: np.ndarray
+    error_cov: np.ndarray
+
+
+class Known(NamedTuple):
+    """The first period's variables and shocks, with a column for each diffuse direction."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+    diffuse: np.ndarray
+
+
+def revealed(system: System, effects: np.ndarray, periods: int) -> tuple[np.ndarray, np.ndarray]:
+    """Find which combinations of diffuse initial conditions the first `periods` reveal.
+
+    Row i of `effects` is the effect of condition i on the first period. Returns an orthonormal
+    basis of those combinations, as rows, and rough values for the conditions.
+    """
+    data, k, count = system.data[:periods], system.phi.shape[1], len(effects)
+    observed = ~np.isnan(data)
+    # Further dates of a series can reveal nothing new.
+    observed &= observed.cumsum(axis=0) <= 2 * count
+    if not observed.any():
+        return np.empty((0, count)), np.zeros(count)
+    sizes = np.linalg.norm(np.vstack([system.phi[k:].T, effects[:, k:]]), axis=0)
+    sizes[sizes <= 1e-10 * max(sizes.max(), 1.0)] = np.inf
+    rows, values = [], []
+    for t in range(np.flatnonzero(observed.any(axis=1))[-1] + 1):
+        rows.append((effects[:, k:] / sizes).T[observed[t]])
+        values.append((data[t] / sizes)[observed[t]])
+        effects = effects[:, :k] @ system.phi.T
+    left, strengths, basis = np.linalg.svd(np.vstack(rows), full_matrices=False)
+    rank = int((strengths > 1e-8 * max(strengths[0], 1.0)).sum())
+    rough = (np.concatenate(values) @ left[:, :rank] / strengths[:rank]) @ basis[:rank]
+    return basis[:rank], rough
+
+
+class Start:
+    """The `mean` has a row for the data and one for each diffuse direction that they reveal."""
+
+    mean: np.ndarray
+    joint: np.ndarray
+    unit_roots = 0
+
+    def pull_back(self, d_mean: np.ndarray, d_joint: np.ndarray, into: System) -> None:
+        raise NotImplementedError
+
+
+class KnownStart(Start):
+    def __init__(self, system: System, known: Known, rows: np.ndarray) -> None:
+        self._k = k = system.phi.shape[1]
+        self.joint = known.covariance[rows[:, None], rows]
+        self.joint[k:, k:] += system.error_cov
+        self.mean = known.mean[None, rows]
+        if known.diffuse.size:
+            effects = known.diffuse[rows].T
+            basis, rough = revealed(system, effects, len(system.data))
+            self.mean = np.vstack([self.mean + rough @ effects, basis @ effects])
+            self.joint += _typical_variance(system) * effects.T @ effects
+
+    def pull_back(self, d_mean: np.ndarray, d_joint: np.ndarray, into: System) -> None:
+        into.error_cov[:] += d_joint[self._k :, self._k :]
+
+
+class StationaryStart(Start):
+    """The state before the sample has its unconditional distribution, of `covariance`."""
+
+    def __init__(self, system: System) -> None:
+        self._phi = system.phi
+        k = system.phi.shape[1]
+        self._transition = system.phi[:k]
+        self.covariance = _lyapunov(self._transition, system.noise[:k, :k])
+        self.diffuse = np.empty((k, 0))
+        self.mean = np.zeros((1, len(system.phi)))
+        self.joint = kalman.predict(system.phi, self.covariance, system.noise)
+
+    def _pull_back_prediction(self, d_joint: np.ndarray, into: System) -> np.ndarray:
+        spread = d_joint @ self._phi
+        into.noise[:] += d_joint
+        into.phi[:] += 2 * spread @ self.covariance
+        return self._phi.T @ spread
+
+    def pull_back(self, d_mean: np.ndarray, d_joint: np.ndarray, into: System) -> None:
+        k = len(self._transition)
+        d_noise = _lyapunov(self._transition.T, self._pull_back_prediction(d_joint, into))
+        into.noise[:k, :k] += d_noise
+        into.phi[:k] += 2 * d_noise @ self._transition @ self.covariance
+
+
+class DiffuseStart(StationaryStart):
+    """Diffuse on the unit roots' invariant subspace, and stationary across it.
+
+    The subspace has an orthonormal basis, which gives the likelihood Dynare's constant.
+    `diffuse` holds the directions that the data reveal; the others cannot affect the likelihood.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._phi = phi = system.phi
+        k = phi.shape[1]
+        try:
+            self._schur, vectors, count = linalg.schur(phi[:k], sort=_is_unit_root)
+        except linalg.LinAlgError:
+            raise SolutionError("The unit roots cannot be told from the stationary ones.") from None
+        self.unit_roots = count
+        self._trend, self._cycle = vectors[:, :count], vectors[:, count:]
+        self._noise = vectors.T @ system.noise[:k, :k] @ vectors
+        self._cycle_cov = _lyapunov(self._schur[count:, count:], self._noise[count:, count:])
+        effects = (phi @ self._trend).T
+        basis, rough = revealed(system, effects, len(system.data))
+        self.diffuse = self._trend @ basis.T
+        # Neither a mean nor a variance along the diffuse directions changes the likelihood. This
+        # mean avoids cancellation with data in levels, and this variance keeps F nonsingular.
+        self._mix = np.vstack([rough, basis])
+        self.covariance = self._cycle @ self._cycle_cov @ self._cycle.T
+        self.covariance += _typical_variance(system) * self.diffuse @ self.diffuse.T
+        self.mean = self._mix @ effects
+        self.joint = kalman.predict(phi, self.covariance, system.noise)
+
+    def pull_back(self, d_mean: np.ndarray, d_joint: np.ndarray, into: System) -> None:
+        trend, cycle, count, k = self._trend, self._cycle, self.unit_roots, len(self._schur)
+        d_effects = d_mean.T @ self._mix
+        into.phi[:] += d_effects @ trend.T
+        d_covariance = self._pull_back_prediction(d_joint, into)
+        stable = self._schur[count:, count:]
+        d_noise = _lyapunov(stable.T, cycle.T @ d_covariance @ cycle)
+        d_stable = 2 * d_noise @ stable @ self._cycle_cov
+        into.noise[:k, :k] += cycle @ d_noise @ cycle.T
+        into.phi[:k] += cycle @ d_stable @ cycle.T
+        if 0 < count < k:
+            # The subspace turns by K, where ``T22 K - K T11 = -cycle' dT trend``.
+            d_turn = cycle.T @ self._phi.T @ d_effects - d_stable @ self._schur[:count, count:].T
+            d_turn -= 2 * d_noise @ self._noise[count:, :count]
+            unit = self._schur[:count, :count]
+            solved, scale, _ = linalg.lapack.dtrsyl(stable, unit, d_turn, "T", "T", -1)
+            into.phi[:k] -= cycle @ (solved / scale) @ trend.T
+
+
+def _is_unit_root(real: float, imaginary: float) -> bool:
+    return real * real + imaginary * imaginary > (1 - UNIT_ROOT_TOLERANCE) ** 2
+
+
+def _typical_variance(system: System) -> float:
+    return float(np.mean(system.noise.diagonal())) or 1.0
+
+
+def _lyapunov(transition: np.ndarray, constant: np.ndarray) -> np.ndarray:
+    transition = np.ascontiguousarray(transition)
+    return dense.stein(transition, transition, np.ascontiguousarray(constant))

@@ -1,0 +1,1 @@
+"""From a model's definition to tapes for its steady state and derivatives. Private."""

@@ -1,0 +1,224 @@
+"""A model's structure, compiled to tapes. It holds no parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from dsge_ss._messages import counted, listing
+from dsge_ss.errors import ModelError, UnsupportedError
+from dsge_ss.kernels import tape as op
+from dsge_ss.language.definition import Definition, corr_name, stderr_name
+from dsge_ss.symbolic.derivatives import gradient
+from dsge_ss.symbolic.graph import MOVING, PARAMETER, STEADY, ZERO, Graph, Leaf
+from dsge_ss.symbolic.lowering import Lowering
+from dsge_ss.symbolic.program import Program
+from dsge_ss.symbolic.timing import one_period
+
+
+def parameter_names(definition: Definition) -> tuple[str, ...]:
+    """The declared parameters, then the sizes of shocks and errors, then their correlations."""
+    sources = definition.shocks + definition.variables
+    sizes = [stderr_name(name) for name in sources if stderr_name(name) in definition.values]
+    correlations = sorted(name for name in definition.values if name.startswith("corr."))
+    return (*definition.parameters, *sizes, *correlations)
+
+
+def _indices(rows: Sequence[object], *shape: int) -> np.ndarray:
+    return np.array(rows, dtype=np.int64).reshape(-1, *shape)
+
+
+class CompiledModel:
+    """The model as ``f(y(+1), y, y(-1), e) = 0``, with tapes for what solving it needs.
+
+    Every tape but `closed_form` takes a *point*: the values of `parameters`, then the steady
+    state of `variables`.
+
+    Attributes
+    ----------
+    variables, all_variables
+        The variables that users see; and those followed by the auxiliary ones, which is y.
+    forward, states
+        The positions in y of the variables that appear with a lead, and with a lag.
+    residuals
+        The nodes of f.
+    columns
+        The Jacobian's column for each leaf: leads of `forward`, y, lags of `states`, shocks.
+    """
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.graph = graph = Graph()
+        self.lowering = lowering = Lowering(graph, definition)
+        self.parameters = parameter_names(definition)
+        self.variables, self.shocks = definition.variables, definition.shocks
+        self.sides = [
+            (lowering.lower(equation.left), lowering.lower(equation.right))
+            for equation in definition.equations
+        ]
+        written = [graph.subtract(left, right) for left, right in self.sides]
+        if definition.planner is not None:
+            raise UnsupportedError("Optimal policy is not available.")
+        self._check_counts(written)
+        self.static_residuals = lowering.at_rest(written)
+        self.residuals = one_period(lowering, written)
+        self.all_variables = (*self.variables, *lowering.auxiliaries)
+        self.position = {name: i for i, name in enumerate(self.all_variables)}
+
+        dated = graph.leaves_below(self.residuals, MOVING)
+        self.forward = _indices(sorted(self.position[x.name] for x in dated if x.shift > 0))
+        self.states = _indices(sorted(self.position[x.name] for x in dated if x.shift < 0))
+        leaves = [Leaf("variable", self.all_variables[i], 1) for i in self.forward]
+        leaves += [Leaf("variable", name) for name in self.all_variables]
+        leaves += [Leaf("variable", self.all_variables[i], -1) for i in self.states]
+        leaves += [Leaf("shock", name) for name in self.shocks]
+        self.columns = {leaf: column for column, leaf in enumerate(leaves)}
+        self.point = [Leaf("parameter", name) for name in self.parameters]
+        self.point += [Leaf("steady", name) for name in self.variables]
+
+    def _check_counts(self, residuals: list[int]) -> None:
+        used = {leaf.name for leaf in self.graph.leaves_below(residuals, MOVING)}
+        unused = [name for name in self.variables if name not in used]
+        hint = f" No equation determines {listing(unused)}." if unused else ""
+        if len(residuals) != len(self.variables) or not residuals:
+            raise ModelError(
+                f"The model has {counted(len(residuals), 'equation')} for "
+                f"{counted(len(self.variables), 'variable')}; it needs one for each.{hint}"
+            )
+
+    def describe_equation(self, row: int) -> str:
+        """Name a row of the Jacobian for a message."""
+        if row < len(self.definition.equations):
+            return self.definition.equations[row].describe(row)
+        return f"the equation added for {self.all_variables[row]}"
+
+    @cached_property
+    def derivatives(self) -> dict[tuple[int, int], int]:
+        """The nodes of the Jacobian's nonzero entries, by row and column, not yet at rest."""
+        return {
+            (row, self.columns[leaf]): node
+            for row, residual in enumerate(self.residuals)
+            for leaf, node in gradient(self.graph, residual, MOVING).items()
+        }
+
+    @cached_property
+    def entries(self) -> np.ndarray:
+        """The row and column of each nonzero entry of the Jacobian."""
+        return _indices(list(self.derivatives), 2)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        dependence = self.graph.dependence
+        return not any(dependence[node] & MOVING for node in self.derivatives.values())
+
+    @cached_property
+    def _dynamic_outputs(self) -> dict[str, list[int]]:
+        graph, lowering, definition = self.graph, self.lowering, self.definition
+        current = [graph.leaf(Leaf("variable", name)) for name in self.all_variables]
+        trends = definition.observation_trends
+        slopes = [
+            lowering.lower(trends[n]) if n in trends else ZERO for n in definition.observables
+        ]
+        return {
+            "jacobian": lowering.at_rest(self.derivatives.values()),
+            "steady_state": lowering.at_rest(current),
+            "shock_cov": self._covariance(self.shocks),
+            "error_cov": self._covariance(definition.observables),
+            "trends": lowering.at_rest(slopes),
+        }
+
+    @cached_property
+    def dynamic(self) -> Program:
+        """Everything that a solution and a likelihood need; `layout` says where each part is."""
+        outputs = [node for part in self._dynamic_outputs.values() for node in part]
+        return Program(self.graph, self.point, outputs)
+
+    @cached_property
+    def layout(self) -> dict[str, slice]:
+        ends = np.cumsum([len(part) for part in self._dynamic_outputs.values()]).tolist()
+        return dict(zip(self._dynamic_outputs, map(slice, [0, *ends], ends), strict=False))
+
+    def _covariance(self, names: Sequence[str]) -> list[int]:
+        graph, known = self.graph, set(self.parameters)
+
+        def value(*spellings: str) -> int:
+            found = [name for name in spellings if name in known]
+            return graph.leaf(Leaf("parameter", found[0])) if found else ZERO
+
+        def entry(a: str, b: str) -> int:
+            sizes = graph.multiply(value(stderr_name(a)), value(stderr_name(b)))
+            if a == b:
+                return sizes
+            return graph.multiply(sizes, value(corr_name(a, b), corr_name(b, a)))
+
+        return [entry(a, b) for a in names for b in names]
+
+    @cached_property
+    def _static_derivatives(self) -> dict[tuple[int, int], int]:
+        return {
+            (row, len(self.parameters) + self.position[leaf.name]): node
+            for row, residual in enumerate(self.static_residuals)
+            for leaf, node in gradient(self.graph, residual, STEADY).items()
+        }
+
+    @cached_property
+    def static_entries(self) -> np.ndarray:
+        """The equation, and the place in the point, of each entry of the static Jacobian."""
+        return _indices(list(self._static_derivatives), 2)
+
+    @cached_property
+    def static(self) -> Program:
+        """The steady-state residuals, then the entries of their Jacobian."""
+        outputs = [*self.static_residuals, *self._static_derivatives.values()]
+        return Program(self.graph, self.point, outputs)
+
+    @cached_property
+    def static_sides(self) -> Program:
+        """The steady-state values of the left and right side of each equation, in turn."""
+        sides = self.lowering.at_rest(side for pair in self.sides for side in pair)
+        return Program(self.graph, self.point, sides)
+
+    @cached_property
+    def rests_at_zero(self) -> bool:
+        """Whether zeros solve the static equations whatever the parameters."""
+        at_zero = self.graph.rewrite(self.static_residuals, STEADY, lambda _: ZERO)
+        return self.is_linear and not any(at_zero)
+
+    @cached_property
+    def assigned(self) -> list[int]:
+        """The nodes of the assignments of `steady_state_model`."""
+        return self._closed_form_nodes[0]
+
+    @cached_property
+    def _closed_form_nodes(self) -> tuple[list[int], list[int]]:
+        graph, definition = self.graph, self.definition
+        scope = {name: graph.leaf(Leaf("parameter", name)) for name in self.parameters}
+        for name in (*self.variables, *self.shocks):
+            scope[name] = graph.constant(definition.initial_values.get(name, 0.0))
+        assigned = []
+        for assignment in definition.steady_state or ():
+            scope[assignment.name] = self.lowering.lower(assignment.value, scope)
+            assigned.append(scope[assignment.name])
+        levels = [scope[name] for name in self.variables]
+        if definition.loglinear:
+            levels = [graph.apply(op.LOG, level) for level in levels]
+        return assigned, [scope[name] for name in self.parameters] + levels
+
+    @cached_property
+    def closed_form(self) -> Program:
+        """From parameters to the point that `steady_state_model`, or else `initval`, gives."""
+        inputs = self.point[: len(self.parameters)]
+        return Program(self.graph, inputs, self._closed_form_nodes[1])
+
+    @cached_property
+    def used_parameters(self) -> frozenset[str]:
+        """The parameters whose given values matter; `steady_state_model` overrides some."""
+        graph, point = self.graph, self._closed_form_nodes[1]
+        roots = [*self.residuals, *self._dynamic_outputs["trends"]]
+        read = {leaf.name for leaf in graph.leaves_below(roots, PARAMETER)}
+        read.update(self.parameters[len(self.definition.parameters) :])
+        roots = [node for name, node in zip(self.parameters, point, strict=False) if name in read]
+        roots += point[len(self.parameters) :]
+        return frozenset(leaf.name for leaf in graph.leaves_below(roots, PARAMETER))
