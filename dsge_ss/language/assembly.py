@@ -59,6 +59,7 @@ def assemble(
             for key, estimate in (calibration.estimates or {}).items()
             if structure.kinds[key.split(".")[-1]] is not Kind.VARIABLE
         }
+    _check_presumed_zeros(definition, calibration)
     values = _values(definition, structure, calibration)
     followed = {assignment.name for assignment in structure.steady_state or ()}
     definition = replace(
@@ -66,9 +67,9 @@ def assemble(
         values=values,
         estimated=_estimated(calibration, values) if with_priors else None,
         computed_from={
-            key: sources
+            key: sources & structure.parameters
             for key, sources in calibration.computed_from.items()
-            if sources and key in values and key not in followed
+            if sources & structure.parameters and key in values and key not in followed
         },
     )
     _check_observed(definition, structure)
@@ -145,9 +146,9 @@ def _planner(structure: Structure, calibration: Calibration) -> Planner | None:
     discount = policy.discount
     now = {name.name: calibration.values.get(name.name) for name in names(discount)}
     numbers = {name: value for name, value in now.items() if isinstance(value, float)}
-    if isinstance(policy.discount_then, float) and len(numbers) == len(now):
-        if evaluate(discount, numbers.__getitem__) != policy.discount_then:
-            discount = Number(policy.discount_then)
+    then = policy.discount_then if len(numbers) == len(now) else None
+    if isinstance(then, float) and evaluate(discount, numbers.__getitem__) != then:
+        discount = Number(then)
     return Planner(policy.regime, structure.objective, discount, policy.instruments)
 
 
@@ -191,6 +192,17 @@ def _needed_parameters(definition: Definition) -> set[str]:
     for assignment in reversed(definition.steady_state or ()):
         needed = (needed - {assignment.name}) | used([assignment.value])
     return needed
+
+
+def _check_presumed_zeros(definition: Definition, calibration: Calibration) -> None:
+    """Refuse a value computed from a variable, unless initval confirms the zero that it read."""
+    for variable, cause in calibration.presumed_zero.items():
+        if calibration.initial.get(variable) == 0:
+            continue
+        needed = _needed_parameters(definition)
+        for key, sources in calibration.computed_from.items():
+            if variable in sources and (key in needed or "." in key):
+                raise cause.error(f"Cannot compute '{key}'")
 
 
 def _values(

@@ -86,13 +86,17 @@ def read_estimated(
 ) -> None:
     calibration = workspace.calibration
     if keyword == "estimated_params":
-        estimates = {} if options.get("overwrite") else calibration.estimates or {}
-        calibration.estimates, seen = estimates, set()
+        if calibration.estimates and body and not options.get("overwrite"):
+            workspace.notes.append(
+                f"{body[0].location}: as in Dynare 5, this estimated_params block replaces the "
+                "earlier one."
+            )
+        estimates = calibration.estimates = {}
+        calibration.start_at_calibration = False
         for statement in body:
             name = estimated_name(workspace.structure, statement)
-            if name in seen:
+            if name in estimates:
                 raise statement.error(f"'{name}' is listed twice in estimated_params.", at=0)
-            seen.add(name)
             estimates[name] = _estimate(workspace, statement)
         return
     calibration.start_at_calibration |= bool(options.get("use_calibration"))
@@ -180,7 +184,7 @@ def parameter_expression(workspace: Workspace, statement: Statement, what: str) 
 
 
 def read_observation_trends(workspace: Workspace, body: list[Statement]) -> None:
-    trends = workspace.calibration.observation_trends = {}
+    trends = {}
     for statement in body:
         name = workspace.structure.take(statement, Kind.VARIABLE)
         if name in trends:
@@ -189,3 +193,4 @@ def read_observation_trends(workspace: Workspace, body: list[Statement]) -> None
             raise statement.unexpected("'('")
         trends[name] = parameter_expression(workspace, statement, "an observation trend")
         statement.finish()
+    workspace.calibration.observation_trends |= trends

@@ -269,7 +269,7 @@ class Grammar:
         dated = statement.peek(2 + signed).isdigit() and statement.peek(3 + signed) == ")"
         if statement.peek(1) == "(" and not dated:
             hint = suggestion(name, [*self._kinds, *_ARITIES])
-            if hint and not self._explain(name):
+            if hint and len(name) < 12 and not self._explain(name):
                 return statement.error(f"Unknown function '{name}'.{hint}")
             message = f"Unknown function '{name}'. MATLAB functions cannot be called here."
             return statement.error(message, UnsupportedError)

@@ -22,17 +22,18 @@ from dsge_ss.language.expressions import (
     SteadyState,
     Sum,
 )
+from dsge_ss.language.vocabulary import words
 
-_GREEK = frozenset(
+_GREEK = words(
     """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu
     xi pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta
-    Lambda Xi Pi Sigma Upsilon Phi Psi Omega""".split()
+    Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 )
-_COMMANDS = _GREEK | frozenset(
+_COMMANDS = _GREEK | words(
     """bar hat tilde dot ddot check breve vec acute grave widehat widetilde overline underline
     frac dfrac sqrt log ln exp min max sum prod int partial nabla infty prime star ast cdot times
     circ bullet dagger ell left right mathrm mathbf mathit mathcal mathbb mathsf mathfrak text
-    textrm textit boldsymbol rm cal bf it pm mp to sim approx varkappa aleph hbar""".split()
+    textrm textit boldsymbol rm cal bf it pm mp to sim approx varkappa aleph hbar"""
 )
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _FUNCTIONS = {

@@ -30,6 +30,10 @@ class MacroError(Exception):
     """A fault in a macro; the caller knows the line."""
 
 
+class _BracketedRange(list[Any]):
+    """``[1:3]``: an array holding one array, which older files loop over as if it were flat."""
+
+
 class MacroParser:
     def __init__(self, text: str) -> None:
         self._tokens = ["", *reversed([token for token in _TOKEN.findall(text) if token])]
@@ -127,9 +131,11 @@ class MacroParser:
             return ("array", [])
         first = self.expression()
         if self.accept("for"):
-            node = ("comprehension", first, *self.loop())
+            node: Node = ("comprehension", first, *self.loop())
         elif first[0] == "chain" and first[2][-1][0] == "in" and self.accept("when"):
             node = ("comprehension", first[1], first[1], first[2][-1][1], self.expression())
+        elif first[0] == "chain" and first[2][-1][0] == ":" and self.peek() == "]":
+            node = ("bracketed range", first)
         else:
             if self.peek() != "]":
                 self.expect(",")
@@ -168,7 +174,7 @@ class Environment:
         targets = names[1] if names[0] == "tuple" else [names]
         if not isinstance(items, list) or any(target[0] != "name" for target in targets):
             raise MacroError("A loop is written 'for name in array' or 'for (a, b) in array'.")
-        for item in items:
+        for item in items[0] if isinstance(items, _BracketedRange) else items:
             self.spend(1)
             parts = item if names[0] == "tuple" else (item,)
             if not isinstance(parts, tuple) or len(parts) != len(targets):
@@ -221,6 +227,8 @@ class Environment:
                 return left
             case ("array", items):
                 return self._weighed([self.value(item) for item in items])
+            case ("bracketed range", steps):
+                return _BracketedRange([self.value(steps)])
             case ("tuple", items):
                 return self._weighed(tuple([self.value(item) for item in items]))
             case ("unary", "!", operand):
@@ -368,7 +376,8 @@ def _as_tuple(value: Any) -> tuple[Any, ...]:
 
 
 def _describe(value: Any) -> str:
-    return {str: "a string", list: "an array", tuple: "a tuple"}.get(type(value), "a number")
+    kinds = ((str, "a string"), (list, "an array"), (tuple, "a tuple"))
+    return next((text for kind, text in kinds if isinstance(value, kind)), "a number")
 
 
 def _real(value: Any) -> float:

@@ -25,8 +25,8 @@ _CAN_DO_ANYTHING = frozenset(
     {"eval", "evalc", "evalin", "assignin", "run", "set_param_value", "set_all_parameters"}
 )
 _DESCRIPTIVE_FIELDS = ("name", "tex", "long")
-_LONGEST_IDIOM = 4
-_MOST_IDIOM_STEPS = 20_000
+_LONGEST_IDIOM = 8
+_MOST_IDIOM_STEPS = 5000
 
 
 @dataclass(frozen=True)
@@ -68,25 +68,34 @@ class Matlab:
 
     def _copies(self, header: Statement, scanner: Scanner) -> bool:
         """Follow a loop that copies values by name between the workspace and the parameters."""
-        start, body = scanner.position, list[Statement]()
-        while len(body) <= _LONGEST_IDIOM and scanner.upcoming()[0]:
+        start, body, depth = scanner.position, list[Statement](), 1
+        while depth and len(body) <= _LONGEST_IDIOM and scanner.upcoming()[0]:
             body.append(scanner.matlab()[0])
-            if Flow.governs(body[-1]):
+            word = body[-1].peek()
+            depth += (word == "if") - word.startswith("end")
+            if Flow.governs(body[-1]) and not word.startswith(("if", "else", "end")):
                 break
-        is_closed = bool(body) and body.pop().tokens[:-1] in (["end"], ["endfor"])
-        if is_closed and any("param_names" in statement.tokens for statement in body):
+        is_idiom = not depth and any("param_names" in statement.tokens for statement in body)
+        if is_idiom and not any(statement.peek() in KEYWORDS for statement in body):
             counter, steps = self._counted(header)
+            self._in_idiom = True
+            for step in steps:
+                self._workspace.set_variable(counter, float(step), header.location)
+                for statement in body[:-1]:
+                    self._repeat(statement)
+            self._in_idiom = False
             if steps:
-                self._in_idiom = True
-                for step in steps:
-                    self._workspace.set_variable(counter, float(step), header.location)
-                    for statement in body:
-                        statement.index = 0
-                        self._execute(statement)
-                self._in_idiom = False
                 return True
         scanner.position, header.index = start, 0
         return False
+
+    def _repeat(self, statement: Statement) -> None:
+        statement.index = 0
+        self.flow.follow(statement)
+        if not statement.done and not self.flow.is_skipping:
+            start = statement.index
+            rest = statement.tokens[start:], statement.positions[start:]
+            self._execute(Statement(statement.source, *rest))
 
     def _counted(self, header: Statement) -> tuple[str, range]:
         header.take()
@@ -148,7 +157,8 @@ class Matlab:
                 continue
             cause = unknown(statement, f"it calls {word}")
             if word not in files:
-                if not self._in_idiom:
+                # In the loop that copies parameters, eval(name) only reads a variable.
+                if not (self._in_idiom and word == "eval"):
                     workspace.refuse(cause)
                 continue
             if files[word] not in self._effects:
@@ -212,7 +222,7 @@ class Matlab:
 
     def _arguments(self, statement: Statement, most: int) -> list[Datum]:
         """Read up to `most` arguments after an opening parenthesis."""
-        arguments = []
+        arguments: list[Datum] = []
         while len(arguments) < most and statement.accept("," if arguments else "("):
             start = statement.index
             value = self._workspace.matlab_value(statement, whole=False)
@@ -320,7 +330,8 @@ class Matlab:
         workspace.forget_sources()
         cause = unknown(statement, reason, needs_matlab=False)
         if into:
-            workspace.set_variable(into, cause, statement.location)
+            fields = frozenset(chosen or contents) if contents else cause
+            workspace.set_variable(into, fields, statement.location)
         if contents is None:
             self.skipped.append(statement.location)
             if not into:

@@ -184,7 +184,9 @@ def read_steady_state(
     structure: Structure, body: list[Statement], scalars: Container[str], *, python: bool = False
 ) -> None:
     assignments = structure.steady_state = structure.steady_state or []
-    scope = {name: kind for name, kind in structure.kinds.items() if kind is not Kind.LOCAL}
+    scope: dict[str, Kind] = {
+        name: kind for name, kind in structure.kinds.items() if kind is not Kind.LOCAL
+    }
     scope |= {each.name: scope.get(each.name, Kind.LOCAL) for each in assignments}
 
     def explain(name: str) -> str:

@@ -20,7 +20,8 @@ from dsge_ss.language.tokens import (
     to_number,
 )
 
-# A number, a string, an array or a list of names (both tuples), or an `Unknown`.
+# A number, a string, an array or a list of names (both tuples), the field names of a
+# loaded struct (a frozenset), or an `Unknown`.
 Datum = Any
 
 _LEVELS = ("||", "&&", "|", "&", "< <= > >= == != ~=", "+ -", "* / .* ./")

@@ -165,6 +165,8 @@ class Calibration:
     # MATLAB variables named like a parameter and set after it, which Dynare does not pass on.
     shadows: dict[str, tuple[Value, Location]] = field(default_factory=dict)
     initial: dict[str, Value] = field(default_factory=dict)
+    # Variables that a top-level expression read before they had a value. Dynare reads zero.
+    presumed_zero: dict[str, Unknown] = field(default_factory=dict)
     estimates: dict[str, Estimate] | None = None
     start_at_calibration: bool = False
     observation_trends: dict[str, Expression] = field(default_factory=dict)

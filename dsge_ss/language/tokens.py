@@ -177,7 +177,7 @@ class Scanner:
 
     def block(self, opening: Statement) -> list[Statement]:
         """Read the statements up to ``end;``."""
-        statements = []
+        statements: list[Statement] = []
         while True:
             first = self._token(self.position)
             if first[1].lower() == "end":

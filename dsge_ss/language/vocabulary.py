@@ -1,21 +1,21 @@
 """The words that can start a statement."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # `read_definition` gives the model as it stands at the first of these.
-COMPUTING = _words("""
+COMPUTING = words("""
     stoch_simul estimation ramsey_policy discretionary_policy osr perfect_foresight_setup simul
     perfect_foresight_solver perfect_foresight_with_expectation_errors_setup calib_smoother
     perfect_foresight_with_expectation_errors_solver identification extended_path
     method_of_moments dynare_sensitivity sensitivity occbin_setup occbin_solver
 """)
 # These evaluate `steady_state_model`, and so set the parameters that it assigns.
-SOLVING = COMPUTING | _words("steady check resid")
-ESTIMATING = _words("estimation identification method_of_moments dynare_sensitivity sensitivity")
-COMMANDS = SOLVING | _words("""
+SOLVING = COMPUTING | words("steady check resid")
+ESTIMATING = words("estimation identification method_of_moments dynare_sensitivity sensitivity")
+COMMANDS = SOLVING | words("""
     ramsey_model evaluate_planner_objective model_info model_diagnostics model_comparison
     forecast conditional_forecast plot_conditional_forecast shock_decomposition
     realtime_shock_decomposition plot_shock_decomposition initial_condition_decomposition
@@ -30,32 +30,32 @@ COMMANDS = SOLVING | _words("""
     print_bytecode_static_model compilation_setup det_cond_forecast varexobs
 """)
 # Blocks that do not change the model; commands that would need them can see that they exist.
-UNREAD_BLOCKS = _words("""
+UNREAD_BLOCKS = words("""
     mshocks homotopy_setup moment_calibration irf_calibration matched_moments occbin_constraints
     filter_initial_state heteroskedastic_shocks svar_identification generate_irfs epilogue
     init2shocks ramsey_constraints deterministic_trends matched_irfs matched_irfs_weights
 """)
-UNSUPPORTED = _words("""
+UNSUPPORTED = words("""
     model_remove model_replace var_remove var_model trend_component_model pac_model
     var_expectation_model pac_target_info
 """)
-DECLARATIONS = _words("""
+DECLARATIONS = words("""
     var varexo varexo_det parameters trend_var log_trend_var model_local_variable
 """)
-COMMAND_BLOCKS = _words("""
+COMMAND_BLOCKS = words("""
     optim_weights osr_params_bounds histval conditional_forecast_paths shock_groups
 """)
-CALIBRATION_BLOCKS = _words("""
+CALIBRATION_BLOCKS = words("""
     shocks initval endval estimated_params estimated_params_init estimated_params_bounds
     estimated_params_remove observation_trends
 """)
-BLOCKS = CALIBRATION_BLOCKS | COMMAND_BLOCKS | UNREAD_BLOCKS | _words("model steady_state_model")
-KEYWORDS = (COMMANDS | BLOCKS | UNSUPPORTED | DECLARATIONS) | _words("""
+BLOCKS = CALIBRATION_BLOCKS | COMMAND_BLOCKS | UNREAD_BLOCKS | words("model steady_state_model")
+KEYWORDS = (COMMANDS | BLOCKS | UNSUPPORTED | DECLARATIONS) | words("""
     varobs predetermined_variables change_type external_function planner_objective osr_params
     verbatim load_params_and_steady_state model_options dsge_ss
 """)
 # MATLAB and Dynare functions that print, draw or tidy up, and cannot change a model.
-HARMLESS_MATLAB = SOLVING | _words("""
+HARMLESS_MATLAB = SOLVING | words("""
     addpath annotation area assert axes axis bar barh beep box cla clc clear clearvars clf close
     colorbar colormap contour contourf copyfile csvwrite datestr dbclear dbstop delete diary dir
     disp display dlmwrite drawnow dynare_version dyntable echo errorbar eig exist exportgraphics

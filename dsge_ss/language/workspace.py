@@ -188,6 +188,8 @@ class Workspace:
         if kind is Kind.PARAMETER:
             self._sources |= {name, *calibration.computed_from.get(name, ())}
             value = calibration.values.get(name, self.variables.get(name))
+            if value is None and self._native and self.opaque:
+                return self.opaque
             if value is None:
                 reason = f"the parameter '{name}' has no value yet at this line"
                 return unknown(statement, reason, needs_matlab=False)
@@ -196,11 +198,12 @@ class Workspace:
         if self._guessing and not isinstance(value, float):
             return calibration.initial.get(name, 0.0)
         if value is None:
-            raise statement.error(
-                f"'{name}' is a {kind.value}, which has no value here. Only numbers and "
-                "parameters can be used outside the model block.",
-                at=statement.index - 1,
-            )
+            reason = f"'{name}' is a {kind.value}, which has no value outside the model block"
+            if name not in calibration.presumed_zero:
+                self.notes.append(f"{statement.location}: {reason}. As in Dynare, it counts as 0.")
+                calibration.presumed_zero[name] = unknown(statement, reason, needs_matlab=False)
+            self._sources.add(name)
+            return 0.0
         return value
 
     def call(self, name: str, arguments: list[Datum], statement: Statement) -> Datum:
@@ -222,11 +225,11 @@ class Workspace:
                 [str(item), tuple(items)] | [tuple(items), str(item)],
             ) if item in items:
                 return float(items.index(item) + 1)
-            case "eval", [str(text)] if is_name(text.strip()):
+            case "isfield", [frozenset(fields), str(field)]:
+                return float(field in fields)
+            case "eval", [str(text)] if all(map(is_name, text.strip().split("."))):
                 return self.read(text.strip(), statement)
-        if self._native or self.structure.kinds.get(name) is None:
-            return unknown(statement, f"it calls the MATLAB function {name}")
-        raise statement.error(f"'{name}' cannot be used outside the model block.")
+        return unknown(statement, f"it calls the MATLAB function {name}")
 
     def value_of(self, expression: Expression, values: dict[str, Value], at: Statement) -> Value:
         """Evaluate a model expression; a variable without a value is zero."""
