@@ -55,8 +55,7 @@ def _emit_product(context: Any, builder: Any, signature: Any, arguments: Any) ->
     return context.get_dummy_value()
 
 
-@intrinsic
-def gemm(
+def _type_product(
     context: Any, scale: Any, a: Any, flip_a: Any, b: Any, flip_b: Any, keep: Any, out: Any
 ) -> Any:
     """``out = scale * a b + keep * out``, with `a` or `b` transposed where flipped.
@@ -70,6 +69,8 @@ def gemm(
     real, flag = types.float64, types.boolean
     return types.void(real, a, flag, b, flag, real, out), _emit_product
 
+
+gemm: Any = intrinsic(_type_product)
 
 # NumPy booleans: numba would compile a function again for each literal True and False.
 AS_IS, FLIPPED = np.bool_(False), np.bool_(True)

@@ -1,14 +1,13 @@
 """Small dense linear algebra in plain loops.
 
 At these sizes loops beat LAPACK's overhead, and they compile much faster than array
-expressions. Indices are unsigned where that lets the compiler vectorise.
+expressions.
 """
 
 import numpy as np
-from numba import uint64
 
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
-from dsge_ss.kernels.jit import kernel
+from dsge_ss.kernels.jit import kernel, unsigned
 
 
 @kernel
@@ -17,7 +16,7 @@ def block(matrix: np.ndarray, top: int, bottom: int, left: int, right: int) -> n
     out = np.empty((bottom - top, right - left))
     for i in range(bottom - top):
         for j in range(right - left):
-            out[i, j] = matrix[top + i, uint64(left + j)]
+            out[i, j] = matrix[top + i, unsigned(left + j)]
     return out
 
 
@@ -26,7 +25,7 @@ def add_block(target: np.ndarray, top: int, left: int, scale: float, source: np.
     """Add ``scale * source`` to the block of `target` whose corner is (top, left)."""
     for i in range(source.shape[0]):
         for j in range(source.shape[1]):
-            target[top + i, uint64(left + j)] += scale * source[i, j]
+            target[top + i, unsigned(left + j)] += scale * source[i, j]
 
 
 @kernel
@@ -72,20 +71,20 @@ def eliminate(system: np.ndarray) -> float:
         log_determinant += np.log(abs(system[pivot, k]))
         weights[pivot] = weights[k]
         inverse = 1.0 / system[pivot, k]
-        for j in range(uint64(k), uint64(width)):
+        for j in range(unsigned(k), unsigned(width)):
             moved = system[pivot, j] * inverse
             system[pivot, j] = system[k, j]
             system[k, j] = moved
         for i in range(k + 1, n):
             factor = system[i, k]
             if factor != 0.0:
-                for j in range(uint64(k + 1), uint64(width)):
+                for j in range(unsigned(k + 1), unsigned(width)):
                     system[i, j] -= factor * system[k, j]
     for k in range(n - 1, 0, -1):
         for i in range(k):
             factor = system[i, k]
             if factor != 0.0:
-                for j in range(uint64(n), uint64(width)):
+                for j in range(unsigned(n), unsigned(width)):
                     system[i, j] -= factor * system[k, j]
     return log_determinant
 

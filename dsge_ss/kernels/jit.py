@@ -10,6 +10,9 @@ import numba
 from numba.core import event
 from threadpoolctl import ThreadpoolController
 
+# An index of this type needs no check for wrapping around, which lets loops be vectorised.
+unsigned: Any = numba.uint64
+
 
 def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     """Compile `function` on first use and keep the result on disk. Takes numba's options."""

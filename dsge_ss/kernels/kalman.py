@@ -8,11 +8,10 @@ condition. The filter returns the Gram matrix of their standardised innovations.
 """
 
 import numpy as np
-from numba import uint64
 
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
 from dsge_ss.kernels.dense import add_block, symmetrize, whiten
-from dsge_ss.kernels.jit import kernel
+from dsge_ss.kernels.jit import kernel, unsigned
 
 # A conditional variance this small, against the series' largest so far, is rounding noise.
 _SINGULAR = 1e-13
@@ -110,7 +109,7 @@ def run(
                 means[slot, row, j] = mean[row, j]
         covariance = covariances[slot]
         for i in range(k):
-            for j in range(uint64(i + 1)):
+            for j in range(unsigned(i + 1)):
                 covariance[i, j] = covariance[j, i] = joint[i, j]
     history = (means, covariances, whiteners, gains, innovations)
     return total, grams, means[slot], covariances[slot], history

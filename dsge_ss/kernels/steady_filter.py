@@ -196,7 +196,9 @@ def run(
     posterior, shifted = block(system, _ZERO, k, k, 2 * k), mean.copy()
     symmetrize(posterior)
     saved = (precision, gain, closed_loop, posterior, shifted, partial_sums, powers, doubles)
-    if np.isnan(total) or not amplification < 100 * _MOST_CANCELLATION:
+    # An explosive L magnifies rounding errors far more than a wide start does.
+    explodes = norm(powers[len(doubles)]) > 3 * max(1.0, norm(closed_loop))
+    if np.isnan(total) or not amplification < (1e3 if explodes else 100 * _MOST_CANCELLATION):
         return np.nan, saved
 
     _, surprises, weighted, sums = _sweep(data, design, precision, gain, closed_loop, mean)

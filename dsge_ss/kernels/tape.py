@@ -7,9 +7,8 @@ constants, then one result per row; `left` and `right` index them.
 import math
 
 import numpy as np
-from numba import uint64
 
-from dsge_ss.kernels.jit import kernel
+from dsge_ss.kernels.jit import kernel, unsigned
 
 OPERATIONS = (
     *("+", "-", "*", "/", "^", "neg", "exp", "log", "sqrt", "abs", "erf", "normcdf"),
@@ -67,7 +66,7 @@ def run(
         registers[len(inputs) + i] = constants[i]
     for row in range(len(code)):
         operation = code[row, 0]
-        a, b = registers[uint64(code[row, 1])], registers[uint64(code[row, 2])]
+        a, b = registers[unsigned(code[row, 1])], registers[unsigned(code[row, 2])]
         if operation == MULTIPLY:
             value = a * b
         elif operation == ADD:
@@ -108,7 +107,7 @@ def pull_back(
         weight = slopes[first + row]
         if weight == 0.0:
             continue
-        operation, left, right = code[row, 0], uint64(code[row, 1]), uint64(code[row, 2])
+        operation, left, right = code[row, 0], unsigned(code[row, 1]), unsigned(code[row, 2])
         a, b, value = registers[left], registers[right], registers[first + row]
         if operation == MULTIPLY:
             in_a, in_b = b, a

@@ -50,5 +50,7 @@ def legend_below(figure: Figure) -> None:
     if handles:
         longest = max(len(line) for label in handles for line in label.split("\n"))
         columns = max(1, min(len(handles), int(figure.get_figwidth() / (0.6 + 0.075 * longest))))
-        options = {"loc": "outside lower center", "ncols": columns, "frameon": False, "fontsize": 9}
-        figure.legend(list(handles.values()), list(handles), **options)
+        entries = (list(handles.values()), list(handles))
+        figure.legend(
+            *entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+        )

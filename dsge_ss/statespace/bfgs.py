@@ -71,8 +71,6 @@ def _line_search(
                 break
         if best is not None and trial >= 8:
             break
-        if high == np.inf:
-            length = min(4 * length, limit)
-        else:
-            length = (low + high) / 2 if low else high / 3
+        between = (low + high) / 2 if low else high / 3
+        length = min(4 * length, limit) if high == np.inf else between
     return best

@@ -17,7 +17,6 @@ from dsge_ss.statespace.starts import StationaryStart
 if TYPE_CHECKING:
     from dsge_ss.specification import Specification
     from dsge_ss.statespace.model import DSGE
-    from dsge_ss.statespace.results import DSGEResults
 
 _is_copy = ContextVar("is_copy", default=False)
 
@@ -75,9 +74,3 @@ def warn_about_model(model: DSGE) -> None:
     if not _is_copy.get():
         for remark in stale_parameters(model.spec):
             warnings.warn(remark, DSGEWarning, stacklevel=3)
-
-
-def warn_about_fit(results: DSGEResults) -> None:
-    for remark in misfit_series(results.model, np.asarray(results.params)):
-        results.mle_retvals["remarks"].append(remark)
-        warnings.warn(remark, DSGEWarning, stacklevel=3)

@@ -274,7 +274,7 @@ class Estimation:
         has_prior = (
             bool(self.spec.priors or self._overrides("log_prior")) if prior is None else bool(prior)
         )
-        settings = {
+        settings: dict[str, Any] = {
             "method": method,
             "maxiter": whole_number(maxiter, "maxiter", 0),
             "starts": whole_number(starts, "starts"),
@@ -284,14 +284,15 @@ class Estimation:
             mode = fitting.find_mode(
                 target, first, rng=rng, callback=callback, **settings, **kwargs
             )
-        curvature, remarks = mode.curvature, mode.remarks(maxiter)
+        curvature = mode.curvature
+        params = target.complete(curvature.x)
+        remarks = mode.remarks(maxiter) + checks.misfit_series(self, params)
         for remark in remarks:
             category = _ConvergenceWarning if "not converge" in remark else DSGEWarning
             warnings.warn(remark, category, stacklevel=2)
         if disp:
             outcome = "Converged" if curvature.is_optimum else "Stopped"
             print(f"{outcome} at {curvature.value:.4f} after {mode.iterations} iterations.")
-        params = target.complete(curvature.x)
         if return_params:
             return pd.Series(params, self.param_names)
 
@@ -316,7 +317,6 @@ class Estimation:
         results._curvatures[has_prior] = curvature
         results.mle_retvals, results.mle_settings = retvals, settings
         results.mlefit = Bunch(params=curvature.x, mle_retvals=retvals, mle_settings=settings)
-        checks.warn_about_fit(results)
         return wrapped
 
     def _first_point(
@@ -342,8 +342,8 @@ class Estimation:
             return target, x
         calibrated = self._parameters.calibration[self._parameters.positions][target.free]
         calibrated = fitting.inside(target, np.where(np.isnan(calibrated), x, calibrated))
-        found = calibrated
-        if not target.value_and_gradient(found)[0] > -np.inf:
+        found: np.ndarray | None = calibrated
+        if not target.value_and_gradient(calibrated)[0] > -np.inf:
             found = next(fitting.random_starts(target, x, np.random.default_rng(0)), None)
         if found is None:
             self._refuse_singularity(self._solve(target.complete(x)))

@@ -27,7 +27,7 @@ class Presentation:
         title: str | None = None,
         **kwargs: Any,
     ) -> Any:
-        """Summarise the results, as in statsmodels, with the method, the priors and any problems."""
+        """Summarise as statsmodels does, adding the method, the priors and any problems."""
         left, right = [("Method:", ["Given parameters"])], []
         if self.mle_retvals is not None:
             left = [

@@ -43,6 +43,8 @@ class DSGEResults(Presentation, Updating, MLEResults):
         which the objective is ``flat``, and the ``remarks`` that the summary prints.
     """
 
+    model: Any
+
     def __init__(
         self,
         model: Any,

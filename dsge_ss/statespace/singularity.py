@@ -42,7 +42,8 @@ def find_singularity(solved: Solved, names: tuple[str, ...]) -> StochasticSingul
         )
         return StochasticSingularityError(
             f"Stochastic singularity: {cause}, so the data have no likelihood. It has "
-            f"{counted(int(shocks), 'active shock')} and {counted(int(errors), 'measurement error')} for "
+            f"{counted(int(shocks), 'active shock')} and "
+            f"{counted(int(errors), 'measurement error')} for "
             f"{int(pattern.sum())} observed series. Drop one of these series, give it a "
             "measurement error, or add a shock."
         )

@@ -55,7 +55,7 @@ def random_model(
         {f"e{j}": rng.uniform(0.5, 1.5) for j in range(count)},
         params,
         observables=observables,
-        measurement_errors={name: 0.3 for name in observables[:2]} if errors else None,
+        measurement_errors=dict.fromkeys(observables[:2], 0.3) if errors else None,
     )
     simulated = spec.solve().simulate(periods, rng=rng)[observables]
     simulated += 0.3 * errors * rng.standard_normal(simulated.shape)
@@ -71,7 +71,7 @@ def filterpy_loglike(model, params):
     ssm = model.ssm
     mean, _, covariance = ssm.initialization()
     kalman = KalmanFilter(model.k_states, model.k_endog)
-    kalman.x, kalman.P = mean[:, None], covariance
+    kalman.x, kalman.P = mean, covariance
     kalman.F, kalman.Q = ssm["transition"], ssm["selection"] @ ssm["state_cov"] @ ssm["selection"].T
     terms = []
     for row in model.endog - ssm["obs_intercept"]:
