@@ -13,6 +13,8 @@ from dsge_ss.errors import DataError
 
 Cell = str | float
 
+UNCALCULATED = "=formula with no saved result"
+
 # fmt: off
 _MISSING = {
     "", ".", "..", "...", ":", "-", "--", "---", "?", "na", "n/a", "n.a.", "n.a", "nan", "-nan",
@@ -25,7 +27,7 @@ _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?")
 _CODE = re.compile(_PLAIN.pattern + "|-?inf")
 _SPELLINGS = {
     decimal: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{other}]\d{{3}})+)(?:[{decimal}]\d*)?"
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([ '{other}])\d{{3}}(?:\1\d{{3}})*)(?:[{decimal}]\d*)?"
         rf"|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
     )
     for decimal, other in (".,", ",.")
@@ -137,16 +139,23 @@ def numbers(
         if value is not None:
             values[position] = value
         elif not is_missing(cell, options.missing):
-            advice = (
-                "Remove the percent signs: 5% could stand for 5 or for 0.05."
-                if as_text(cell).endswith("%")
-                else f"Correct it, pass missing=[{quoted(cell)}] if it marks a missing value, or "
-                "leave the column out with columns=."
-            )
             raise DataError(
-                f"{row.place}, column '{name}': {quoted(cell)} is not a number. {advice}"
+                f"{row.place}, column '{name}': {quoted(cell)} is not a number. {_advice(cell)}"
             )
     return masked(values, [row.place for row in rows], name, options)
+
+
+def _advice(cell: Cell) -> str:
+    if cell == UNCALCULATED:
+        return "Open the workbook in a spreadsheet program and save it, to store the results."
+    if is_number(cell):
+        return "Check decimal=."
+    if as_text(cell).endswith("%"):
+        return "Remove the percent signs: 5% could stand for 5 or for 0.05."
+    return (
+        f"Correct it, pass missing=[{quoted(cell)}] if it marks a missing value, or leave it "
+        "out with columns= or cell_range=."
+    )
 
 
 def masked(values: np.ndarray, places: Sequence[str], name: str, options: Options) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any
 
 from dsge_ss._messages import listing
 from dsge_ss.data import limits
-from dsge_ss.data.cells import Cell, Row, is_number
+from dsge_ss.data.cells import UNCALCULATED, Cell, Row, is_number
 from dsge_ss.data.options import Options
 from dsge_ss.data.text import clean
 from dsge_ss.errors import DataError, DSGEError
@@ -92,7 +92,7 @@ def _xlsx(content: bytes) -> _Sheets:
         for stored, written in zip(*(sheet.iter_rows() for sheet in pair), strict=True):
             # A formula that was never calculated would pass for a missing value.
             yield [
-                "=formula with no saved result"
+                UNCALCULATED
                 if cell.value is None and cell.data_type == "n" and source.data_type == "f"
                 else cell.value
                 for cell, source in zip(stored, written, strict=True)

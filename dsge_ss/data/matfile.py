@@ -92,7 +92,7 @@ def _octave_text(text: str) -> dict[str, Value]:
     variables: dict[str, Value] = {}
     for block in re.split(r"(?m)^# name: ", text.replace("\r", ""))[1:]:
         name, *lines = block.split("\n")
-        facts = dict(line[2:].split(": ", 1) for line in lines if line.startswith("# "))
+        facts = dict(re.findall(r"(?m)^# (\w+): (.*)", block))
         body = [line for line in lines if line.strip() and not line.startswith("#")]
         if name in variables or facts["type"] not in _OCTAVE_TYPES:
             raise DataError(f"'{name}' is an Octave {facts['type']} in a text file. {_RESAVE}")

@@ -1,11 +1,7 @@
 """`read_data`: one entry point for every kind of data file."""
 
-import gzip
-import io
 import os
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -15,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dsge_ss._messages import listing, suggestion
-from dsge_ss.data import dates, excel, limits, matfile, mfile, reshaping, text
+from dsge_ss.data import archives, dates, excel, limits, matfile, mfile, reshaping, text
 from dsge_ss.data.options import Options, as_texts
 from dsge_ss.data.table import read_table, to_frame
 from dsge_ss.data.workspace import Value, read_workspace
@@ -131,8 +127,10 @@ def _find(path: Path) -> Path:
 
 def parse(content: bytes, path: Path, options: Options) -> pd.DataFrame:
     """Read a file's content. That decides the format, since extensions often mislead."""
-    content, path = _unpacked(content, path)
+    content, path = archives.unpacked(content, path)
     extension = path.suffix.lower()
+    if not content.strip():
+        raise DataError("it is empty.")
     if content.startswith((b"PK\x03\x04", excel.XLS_MARK)):
         return read_table(excel.read_rows(content, options), None, options)
     if options.sheet not in (None, 0):
@@ -160,43 +158,6 @@ def parse(content: bytes, path: Path, options: Options) -> pd.DataFrame:
 def _refuse_range(options: Options) -> None:
     if options.cell_range is not None:
         raise DataError("cell_range= applies only to sheets and text tables.")
-
-
-def _unpacked(content: bytes, path: Path) -> tuple[bytes, Path]:
-    """Open a gzip file or a zip archive of one table. A workbook is only measured."""
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            with gzip.open(io.BytesIO(content)) as packed:
-                content = packed.read(limits.MAX_FILE_BYTES + 1)
-            limits.check_size(len(content))
-            path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-        if content.startswith(b"PK\x03\x04"):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                limits.check_unpacked(sum(item.file_size for item in archive.infolist()))
-                if "[Content_Types].xml" not in archive.namelist():
-                    return _only_table(archive, path)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise DataError(f"it is damaged and cannot be unpacked ({error}).") from error
-    return content, path
-
-
-def _only_table(archive: zipfile.ZipFile, path: Path) -> tuple[bytes, Path]:
-    tables = [
-        item
-        for item in archive.infolist()
-        if item.filename.lower().endswith((".csv", ".tsv")) and "__MACOSX" not in item.filename
-    ]
-    if len(tables) != 1:
-        raise DataError(
-            "it is neither an Excel workbook nor an archive of one CSV file. Unpack it, or save "
-            "it as .xlsx or CSV."
-        )
-    limits.check_size(tables[0].file_size)
-    with archive.open(tables[0]) as table:
-        content = table.read(limits.MAX_FILE_BYTES)
-    if content.startswith(b"PK\x03\x04"):
-        raise DataError("it is an archive inside an archive. Unpack it.")
-    return content, path.with_suffix(".csv")
 
 
 def _load(folder: Path, name: str) -> dict[str, Value]:

@@ -15,7 +15,14 @@ from dsge_ss.errors import DataError
 
 Table = tuple[list[str], list[Row]]
 
-_NOT_DIMENSIONS = {"dataflow", "last update", "structure", "structure_id", "structure_name"}
+_NOT_DIMENSIONS = {
+    "dataflow",
+    "last_update",
+    "structure",
+    "structure_id",
+    "structure_name",
+    "action",
+}
 _FLAGGED = re.compile(r"(:|-?[\d.]+(?:[eE][-+]?\d+)?) ?(?:[a-z]{1,4}|[a-z]{0,4} ?@[A-Z])")
 _HEADER_ROWS = 50
 
@@ -35,15 +42,17 @@ def series_names(keys: Sequence[tuple[str, ...]]) -> list[str]:
 def from_long(rows: Sequence[Row]) -> Table | None:
     """Read one row an observation: SDMX-CSV, or columns for the date, the series and 'value'."""
     for top, row in enumerate(rows[:_HEADER_ROWS]):
-        words = [as_text(cell).lower().partition(":")[0] for cell in row.cells]
+        words = [as_text(x).lower().partition(":")[0].replace(" ", "_") for x in row.cells]
         value = next((i for i, word in enumerate(words) if word in ("obs_value", "value")), None)
         times = [i for i, word in enumerate(words) if names_time(word)]
         if value is None or not times:
             continue
         body = [row for row in rows[top + 1 :] if not row.blank]
-        if "time_period" in words:
+        if "time_period" in words and words[value] == "obs_value":
             time = words.index("time_period")
-            parts = [i for i in range(time) if words[i] not in _NOT_DIMENSIONS | {"action"}]
+            # Dimensions lie on one side of the period, and the value with its flags on the other.
+            side = range(time) if value > time else range(len(words) - 1, time, -1)
+            parts = [i for i in side if words[i] not in _NOT_DIMENSIONS]
         else:
             time = times[0]
             parts = [i for i, word in enumerate(words) if word and i not in (time, value)]
@@ -67,7 +76,7 @@ def _pivot(body: list[Row], time: int, value: int, parts: list[int]) -> Table:
             raise DataError(
                 f"duplicate date {as_text(row[time])} in one series ({first.place}, {row.place})."
             )
-        places.setdefault(row[time], f"period {as_text(row[time])}")
+        places.setdefault(row[time], f"period {as_text(row[time])}" if row[time] else row.place)
     limits.check_cells(len(series) * len(places))
     return ["date", *series_names(list(series))], [
         Row(place, [date, *(one[date][value] if date in one else "" for one in series.values())])
@@ -75,7 +84,7 @@ def _pivot(body: list[Row], time: int, value: int, parts: list[int]) -> Table:
     ]
 
 
-def from_wide(rows: Sequence[Row]) -> Table | None:
+def from_wide(rows: Sequence[Row], separator: str | None) -> Table | None:
     """Read one row a series, with the dates across the top, as in Eurostat's TSV."""
     for top, heading in enumerate(rows[:_HEADER_ROWS]):
         eurostat = "\\time" in as_text(heading[0]).lower()
@@ -85,7 +94,7 @@ def from_wide(rows: Sequence[Row]) -> Table | None:
         body = [
             row
             for row in rows[top + 1 :]
-            if any(is_number(row[i]) or row[i] == ":" for i in columns)
+            if any(is_number(_unflagged(row[i])) or _unflagged(row[i]) == ":" for i in columns)
         ]
         if not body or any(stamp(row[i]) for row in body[:5] for i in columns):
             return None
@@ -93,6 +102,11 @@ def from_wide(rows: Sequence[Row]) -> Table | None:
         for i in sorted(set(range(columns[0], max(len(row.cells) for row in body))) - {*columns}):
             if is_number(body[0][i]):
                 raise DataError(f"{heading.place} has no date above the numbers of column {i + 1}.")
+        needed = 1 + max(i for i in columns if heading[i] != "")
+        if separator and (short := [row for row in body if len(row.cells) < needed]):
+            raise DataError(
+                f"{short[0].place} has {len(short[0].cells)} fields where {needed} are expected."
+            )
         keys = [
             tuple(as_text(row[0]).split(",") if eurostat else map(as_text, row.cells[: columns[0]]))
             for row in body
@@ -102,7 +116,7 @@ def from_wide(rows: Sequence[Row]) -> Table | None:
         return ["date", *series_names(keys)], [
             Row(f"period {as_text(heading[i])}", [heading[i], *(_unflagged(x[i]) for x in body)])
             for i in columns
-            if heading[i] != ""
+            if stamp(heading[i]) or is_number(heading[i]) or any(is_number(x[i]) for x in body)
         ]
     return None
 
@@ -166,7 +180,7 @@ def _json_stat(document: Any) -> Table:
     values = document["value"]
     if isinstance(values, dict):
         values = [values.get(str(position)) for position in range(math.prod(sizes))]
-    if sizes != document["size"] or len(values) != math.prod(sizes):
+    if sizes != list(map(int, document["size"])) or len(values) != math.prod(sizes):
         raise DataError("its dimensions do not match its number of values.")
     if not values:
         raise DataError("it holds no observations.")

@@ -21,7 +21,7 @@ _NUMBER_LIKE = re.compile(r"\W{0,3}\d|[A-Z]{3} ?-?\d+[.,]\d|[#=]|-?[Ii]nf(inity)
 def read_table(rows: list[Row], separator: str | None, options: Options) -> pd.DataFrame:
     """Read rows of any supported layout. A sheet has no `separator`."""
     limits.check_cells(len(rows) * max((len(row.cells) for row in rows), default=0))
-    if turned := reshaping.from_long(rows) or reshaping.from_wide(rows):
+    if turned := reshaping.from_long(rows) or reshaping.from_wide(rows, separator):
         return to_frame(*turned, separator, options)
     heading, body = split_table(rows, options)
     header = [as_text(cell) for cell in heading.cells] if heading else []
@@ -64,7 +64,7 @@ def to_frame(
     names = options.names
     if names is not None and len(names) == len(header):
         header, names = list(names), None
-    rows = [row for row in body if not row.blank]
+    rows = [row for row in body if not all(map(is_missing, row.cells))]
     if not rows:
         raise DataError("it holds no observations.")
     index, taken = find_index(header, rows, options)

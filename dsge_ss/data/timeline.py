@@ -43,7 +43,10 @@ def find_index(
         return dates.periods(table[column], places, options), {column, *written}
     # A column that repeats one date says when the file was made.
     if varying := [i for i in written if len(set(table[i])) > 1 or len(rows) == 1]:
-        return _agreed(varying, header, table, places, options), set(written)
+        spare = [i for i, name in enumerate(header) if _word(name) in _DATES]
+        if not header[0] and _counter(table[0]) is not None:
+            spare.append(0)
+        return _agreed(varying, header, table, places, options), {*written, *spare}
     if split := _year_and_part(header, table):
         return dates.periods(split[0], places, options), {*split[1], *written}
     counters: dict[int, pd.Index] = {}
