@@ -50,7 +50,7 @@ def dynare_data(endog: pd.DataFrame) -> dict[str, str]:
 
 
 def dynare_loglike(text: str, endog: pd.DataFrame, options: str = "") -> dict[str, float]:
-    """Dynare's least CPU ``seconds`` for one likelihood, and its ``log_posterior``, at the start."""
+    """Dynare's least CPU ``seconds`` for one likelihood at the start, and its ``log_posterior``."""
     timing = f"""
         estimation(datafile=observed, mode_compute=0, mh_replic=0, plot_priors=0, nograph{options});
         verbatim;

@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from dsge_ss import _pickles
-from dsge_ss._arguments import finite_number, name_list, one_of
+from dsge_ss._arguments import finite_number, name_list
 from dsge_ss._messages import listing, require_known
 from dsge_ss.errors import ArgumentError, DSGEWarning, ModelError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
@@ -364,12 +364,15 @@ class Specification:
         """
         if order not in (1, 2):
             raise UnsupportedError(f"Order {order!r} is not supported; the orders are 1 and 2.")
-        one_of(order, "order", (1,))
         solver, values = self._solver(), self._values()
         self._require_assigned(values)
         with one_blas_thread():
             at = solver.linearize(values)
-            return Solution(solver.model, at, solver.rule(at))
+            if order == 1:
+                return Solution(solver.model, at, solver.rule(at))
+            from dsge_ss.solvers.second_order import SecondOrderSolution
+
+            return SecondOrderSolution(solver.model, at, solver.rule(at))
 
     @cached_property
     def _names(self) -> tuple[str, ...]:

@@ -20,6 +20,7 @@ from dsge_ss.solvers.solution import Solution
 from dsge_ss.specification import Specification
 from dsge_ss.statespace import storage
 from dsge_ss.statespace.curvature import Curvature
+from dsge_ss.statespace.evaluation import Evaluation
 from dsge_ss.statespace.presentation import Presentation
 from dsge_ss.statespace.representation import as_known
 from dsge_ss.statespace.target import Target
@@ -29,7 +30,7 @@ _HESSIAN_OF = {"approx": "log likelihood", "posterior": "log posterior"}
 _STOCK_COV_TYPES = ("none", "opg", "oim", "robust", "robust_oim", "robust_approx")
 
 
-class DSGEResults(Presentation, Updating, MLEResults):
+class DSGEResults(Evaluation, Presentation, Updating, MLEResults):
     """Results of `DSGE.fit`, `DSGE.smooth` or `DSGE.filter`.
 
     Everything of statsmodels' `MLEResults` works; what is added is listed here.
