@@ -17,7 +17,7 @@ _UNIT = re.compile(
 )
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|celkem|summe|gesamt):?", re.IGNORECASE)
 _NOTE = re.compile(r"\W*(data )?(sources?|notes?|zdroj|quelle|last updated?)\b", re.IGNORECASE)
-_FIGURE = re.compile(r"(\w+ )?\W?\d+ ?\w*")
+_FIGURE = re.compile(r"(\w+ )?\W?\d{1,20} ?\w*")
 _SPOILT = re.compile(
     r"#.*[!?]|-?inf(inity)?|=formula.*|([a-z]+\.? )?\W{0,2}\d*[.,]\d+ ?\S*|-?\d+ ?%", re.IGNORECASE
 )

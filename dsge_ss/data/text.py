@@ -41,7 +41,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
         text, assumed = content.decode("cp1252", "surrogateescape"), True
     if "\0" in text:
         raise DataError("it is neither text, an Excel workbook nor a MATLAB file.")
-    return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), assumed
+    return re.sub("\r?\r\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), assumed
 
 
 def _marked_encoding(content: bytes) -> str | None:
