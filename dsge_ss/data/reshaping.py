@@ -47,7 +47,7 @@ def from_long(rows: Sequence[Row]) -> Table | None:
         times = [i for i, word in enumerate(words) if names_time(word)]
         if value is None or not times:
             continue
-        body = [row for row in rows[top + 1 :] if not row.blank]
+        body = [x for x in rows[top + 1 :] if any(stamp(y) or is_number(y) for y in x.cells)]
         if "time_period" in words and words[value] == "obs_value":
             time = words.index("time_period")
             # Dimensions lie on one side of the period, and the value with its flags on the other.

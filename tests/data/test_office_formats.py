@@ -41,6 +41,7 @@ FORMS = {
     "Eurostat's sheet": "Dataset:,GDP\n\nTIME,2020-Q1,,2020-Q2,,2020-Q3,\nGEO (Labels),,,,,,\n"
     "CZ,1.5,,:,,3.5,p\nDE,4,,5,e,6.25,\n\nSpecial value\n:,not available\n",
     "SDMX-CSV": SDMX,
+    "SDMX-CSV with units": SDMX.replace("STATUS\n", "STATUS\n,,,,,-,,\n"),
     "sparse JSON-stat": json.dumps(JSON_STAT),
     "dense JSON-stat": json.dumps(JSON_STAT | {"value": [1.5, None, 3.5, 4, 5, 6.25]}),
     "FRED": "observation_date,CZ,DE\n2020-01-01,1.5,4\n2020-04-01,.,5\n2020-07-01,3.5,6.25\n",
