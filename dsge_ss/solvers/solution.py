@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,14 @@ import pandas as pd
 from dsge_ss._arguments import one_of, whole_number
 from dsge_ss._messages import require_known
 from dsge_ss.errors import ArgumentError
-from dsge_ss.solvers import qz
+from dsge_ss.plots.table import drawn_by
+from dsge_ss.solvers import qz, variance_shares
 from dsge_ss.solvers.covariance import lower_root
+from dsge_ss.solvers.filters import DYNARE_GRID, Filter
 from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.linear_system import LinearSystem
+from dsge_ss.solvers.moments import Moments, spectrum
+from dsge_ss.solvers.selection import grouping
 from dsge_ss.solvers.solver import Linearization
 from dsge_ss.symbolic.model import CompiledModel
 
@@ -78,7 +83,14 @@ class Solution:
         roots = qz.analyse(pencil, model.forward, model.states).eigenvalues
         return pd.DataFrame({"modulus": np.abs(roots), "real": roots.real, "imaginary": roots.imag})
 
-    def irf(self, periods: int = 40, size: str = "std") -> pd.DataFrame:
+    def irf(
+        self,
+        periods: int = 40,
+        size: str = "std",
+        *,
+        anticipated: int = 0,
+        cumulative: bool = False,
+    ) -> pd.DataFrame:
         """Compute the impulse responses of every variable to every shock.
 
         Parameters
@@ -89,23 +101,132 @@ class Solution:
             ``"std"`` is one standard deviation. Correlated shocks then move together, by the
             Cholesky factor in declaration order, as in Dynare. ``"unit"`` is an innovation of 1
             in that shock alone.
+        anticipated : int
+            The shock is announced in period 1, and hits this many periods later.
+        cumulative : bool
+            Sum the responses over time, which turns growth rates into levels.
 
         Returns
         -------
         DataFrame
-            Deviations from the steady state, with columns (shock, variable).
+            Deviations from the steady state, with columns (shock, variable). Draw it with
+            ``.plot(shocks, variables)``, and add other models with ``against={name: irf}``.
         """
         periods = whole_number(periods, "periods")
-        impulses = self._impulses(size)
-        k = len(self._variables)
-        responses = np.empty((periods, len(self._shocks), k))
-        responses[0] = (self._on_shocks[:k] @ impulses).T
-        states = self._impact @ impulses
-        for period in range(1, periods):
-            responses[period] = (self._on_states[:k] @ states).T
-            states = self._transition @ states
+        lead = whole_number(anticipated, "anticipated", 0)
+        responses = self._responses(periods, lead) @ self._impulses(size)
+        responses = responses[:, : len(self._variables)].transpose(0, 2, 1).reshape(periods, -1)
         columns = pd.MultiIndex.from_product([self._shocks, self._variables])
-        return pd.DataFrame(responses.reshape(periods, -1), _periods(periods), columns)
+        table = pd.DataFrame(responses, _periods(periods), columns)
+        return self._drawn(table.cumsum() if cumulative else table, "responses.plot_responses")
+
+    def moments(
+        self,
+        lags: int = 5,
+        *,
+        hp_filter: float | None = None,
+        bandpass: tuple[float, float] | None = None,
+        grid: int | None = DYNARE_GRID,
+    ) -> Moments:
+        """Compute the theoretical moments of the variables, without measurement errors.
+
+        Parameters
+        ----------
+        lags : int
+            The longest lag of the autocorrelations and cross-correlations.
+        hp_filter : float, optional
+            Take the Hodrick-Prescott cycle with this smoothing parameter, such as 1600.
+        bandpass : (float, float), optional
+            Keep only the cycles from this shortest to this longest period, such as (6, 32).
+        grid : int or None
+            Filtered moments are sums over this many frequencies, by default as in Dynare. None
+            integrates exactly, which moves band-pass variances by a percent or two.
+
+        Returns
+        -------
+        Moments
+            With ``mean``, ``std``, ``variance``, ``cov``, ``corr``, ``autocorr``,
+            ``cross_corr(lag)`` and ``leads_and_lags(variable)``. Variables with a unit root have
+            NaN, unless a filter removes it.
+        """
+        chosen = Filter.of(hp_filter, bandpass, grid)
+        return Moments(self._system(), self.steady_state, lags, chosen, self._labels)
+
+    def variance_decomposition(
+        self,
+        horizon: int | Sequence[float] | None = None,
+        *,
+        groups: Mapping[str, Sequence[str]] | None = None,
+        order: Sequence[str] | None = None,
+        measurement_errors: bool = False,
+        hp_filter: float | None = None,
+        bandpass: tuple[float, float] | None = None,
+        grid: int | None = DYNARE_GRID,
+    ) -> pd.DataFrame:
+        """Compute the percentage of each variable's variance that each shock causes.
+
+        Parameters
+        ----------
+        horizon : int or list of int, optional
+            Decompose the error of a forecast this far ahead; 1 is the impact. None or
+            ``numpy.inf`` is the unconditional variance.
+        groups : dict, optional
+            From a name to the shocks that it sums. The rest become ``"other shocks"``.
+        order : list of str, optional
+            What correlated shocks have in common counts for the first of them. These come first,
+            and the rest follow in declaration order, which is Dynare's.
+        measurement_errors : bool
+            Decompose the series as observed, with a column ``"measurement error"``.
+        hp_filter, bandpass, grid
+            As in `moments`, for the unconditional variance.
+
+        Returns
+        -------
+        DataFrame
+            Variables, or (horizon, variable) for a list, by shocks. A constant variable has NaN,
+            and so has the unconditional variance of one with a unit root.
+        """
+        horizons = variance_shares.horizon_list(horizon)
+        chosen, shocks = Filter.of(hp_filter, bandpass, grid), self._model.shocks
+        extra = ["measurement error"] if measurement_errors else []
+        names, members = grouping(groups, shocks, extra)
+        root = variance_shares.ordered_root(self._at.shock_cov, shocks, order)
+        parts = variance_shares.variances_by_shock(self._system().driven_by(root), horizons, chosen)
+        parts = parts @ members
+        if measurement_errors:
+            errors = variance_shares.variances_by_shock(self._errors(), horizons, chosen)
+            parts = np.dstack([parts, errors.sum(axis=2)])
+        index = self._variables
+        if isinstance(horizon, Iterable):
+            index = pd.MultiIndex.from_product([horizons, index], names=["horizon", "variable"])
+        shares = np.concatenate(variance_shares.in_percent(parts))
+        table = pd.DataFrame(shares, index, pd.Index(names + extra, name="shock"))
+        return self._drawn(table, "stacked.plot_shares")
+
+    def spectrum(
+        self,
+        frequencies: int | Sequence[float] = 257,
+        *,
+        hp_filter: float | None = None,
+        bandpass: tuple[float, float] | None = None,
+    ) -> pd.DataFrame:
+        """Compute each variable's spectral density, whose integral from -pi to pi is its variance.
+
+        Parameters
+        ----------
+        frequencies : int or array
+            Radians per period, or how many to space evenly from 0 to pi.
+        hp_filter, bandpass
+            As in `moments`.
+
+        Returns
+        -------
+        DataFrame
+            Frequencies by variables. Those with a unit root have NaN, unless a filter removes it.
+        """
+        chosen = Filter.of(hp_filter, bandpass)
+        table = spectrum(self._system(), self._variables, frequencies, chosen)
+        return self._drawn(table, "curves.plot_spectrum")
 
     def simulate(
         self, periods: int | None = None, shocks: Any = None, rng: Any = None
@@ -130,7 +251,51 @@ class Solution:
         innovations, index = self._innovations(periods, shocks, rng)
         k = len(self._variables)
         levels = self._respond(innovations)[:, :k] + self._at.steady_state[:k]
-        return pd.DataFrame(levels, index, self._variables)
+        return self._drawn(pd.DataFrame(levels, index, self._variables), "curves.plot_series")
+
+    @property
+    def _labels(self) -> dict[str, Any]:
+        return dict(self._model.definition.labels)
+
+    def _drawn(self, table: pd.DataFrame, function: str, **options: Any) -> pd.DataFrame:
+        """Give a table its figure, which shows the observables if all variables are too many."""
+        preferred = self._model.definition.observables
+        return drawn_by(table, function, labels=self._labels, preferred=preferred, **options)
+
+    def _system(self) -> LinearSystem:
+        """The first-order solution, for the declared variables."""
+        parts = (self._transition, self._impact, self._on_states, self._on_shocks)
+        return LinearSystem(*parts, self._at.shock_cov).rows(slice(len(self._variables)))
+
+    def _errors(self) -> LinearSystem:
+        """The declared variables' measurement errors, with standard innovations."""
+        observed = self._variables.get_indexer(self._model.definition.observables)
+        k, count = len(self._variables), len(observed)
+        loadings = np.eye(k)[:, observed] @ lower_root(self._at.error_cov)
+        no_states = (np.empty((0, 0)), np.empty((0, count)), np.empty((k, 0)))
+        return LinearSystem(*no_states, loadings, np.eye(count))
+
+    def _foresight(self) -> np.ndarray:
+        """F of ``y = G s(-1) + w`` and ``w = H e + F w(+1)``, when future shocks are known."""
+        pencil, units = qz.Pencil.of(self._model, self._at.jacobian).balanced()
+        states = self._model.states
+        impact = pencil.current.copy()
+        impact[:, states] += pencil.lead @ (self._on_states * units[states] / units[:, None])
+        return -np.linalg.solve(impact, pencil.lead) * units[:, None] / units
+
+    def _responses(self, periods: int, lead: int = 0) -> np.ndarray:
+        """Periods by all variables by shocks, for unit innovations known `lead` periods ahead."""
+        paths = np.zeros((periods, *self._on_shocks.shape))
+        last, push = min(lead, periods - 1), self._on_shocks
+        if lead:
+            foresight = self._foresight()
+            push = np.linalg.matrix_power(foresight, lead - last) @ push
+            for period in range(last, 0, -1):
+                paths[period], push = push, foresight @ push
+        paths[0] = push
+        for period in range(1, periods):
+            paths[period] += self._on_states @ paths[period - 1, self._model.states]
+        return paths
 
     def _respond(self, innovations: np.ndarray) -> np.ndarray:
         """The first-order deviations of all variables under these innovations."""

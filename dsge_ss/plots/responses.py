@@ -1,0 +1,118 @@
+"""A grid of impulse responses, of one model or several, with or without bands."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dsge_ss.errors import ArgumentError
+from dsge_ss.plots.names import (
+    Labels,
+    Names,
+    add_note,
+    choose,
+    date_axis,
+    named_panels,
+    shown,
+    times,
+)
+from dsge_ss.plots.style import COLORS, GREY, LINE_STYLES, legend_below
+
+Band = tuple[pd.DataFrame, pd.DataFrame]
+
+
+def plot_responses(
+    responses: pd.DataFrame | Mapping[str, pd.DataFrame],
+    shocks: Names = None,
+    variables: Names = None,
+    *,
+    against: Mapping[str, pd.DataFrame] | None = None,
+    name: str = "baseline",
+    bands: Mapping[str, Band] | None = None,
+    labels: Labels = None,
+    preferred: Sequence[str] = (),
+) -> Figure:
+    """Draw tables of periods by (shock, variable): a row for a variable, a column for a shock.
+
+    Parameters
+    ----------
+    responses : DataFrame or dict of DataFrame
+        One model's responses, or several models' by name.
+    shocks, variables : str or list of str, optional
+        What to draw. By default as many as fit, and of many variables the `preferred` ones.
+    against : dict of DataFrame, optional
+        Other models' responses, by name; `name` is then that of the first.
+    bands : dict, optional
+        From a band's name to its lower and upper table, the widest first.
+    """
+    models = dict(responses) if isinstance(responses, Mapping) else {name: responses}
+    if against is not None:
+        if not isinstance(against, Mapping) or models.keys() & against.keys():
+            raise ArgumentError("against must map new names to responses: {'other': other.irf()}.")
+        models.update(against)
+    if not all(isinstance(t, pd.DataFrame) and t.columns.nlevels == 2 for t in models.values()):
+        raise ArgumentError("Responses must have the columns (shock, variable), as from irf().")
+    pairs = [pair for table in models.values() for pair in table.columns]
+    all_shocks, all_variables = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    shocks, shock_note = choose(shocks, all_shocks, "shock", 8)
+    most = 25 if len(shocks) == 1 else 10
+    variables, note = choose(variables, all_variables, "variable", most, preferred)
+    if len(variables) == 1 and shock_note:
+        shocks, shock_note = choose(None, all_shocks, "shock", 36)
+
+    figure, axes = _grid(shocks, variables, labels)
+    cells = [(shock, variable) for variable in variables for shock in shocks]
+    for ax, cell in zip(axes, cells, strict=True):
+        _draw(ax, cell, models, bands or {})
+    if len(shocks) == 1 or len(variables) == 1:
+        about = f"Responses to {shown(shocks[0], labels, 70)}"
+        about = about if len(shocks) == 1 else f"Responses of {shown(variables[0], labels, 70)}"
+        figure.suptitle(" ".join([about, *(f"({n})" for n in (shock_note, note) if n)]), size=10)
+    else:
+        add_note(figure, shock_note, note)
+    for ax in axes:
+        spec = ax.get_subplotspec()
+        if spec and spec.num1 + spec.get_gridspec().ncols >= len(axes):
+            ax.set_xlabel("period", fontsize=8)
+    legend_below(figure)
+    return figure
+
+
+def _grid(shocks: list[str], variables: list[str], labels: Labels) -> tuple[Figure, list[Axes]]:
+    if len(shocks) == 1 or len(variables) == 1:
+        return named_panels(variables if len(shocks) == 1 else shocks, labels, size=(2.5, 1.8))
+    titles = shocks + [""] * (len(shocks) * (len(variables) - 1))
+    figure, axes = named_panels(titles, labels, len(shocks), (1.9, 1.35))
+    for ax, variable in zip(axes[:: len(shocks)], variables, strict=True):
+        ax.set_ylabel(shown(variable, labels, 17), fontsize=9)
+    figure.align_ylabels()
+    return figure, axes
+
+
+def _draw(
+    ax: Axes, cell: tuple[str, str], models: dict[str, pd.DataFrame], bands: Mapping[str, Band]
+) -> None:
+    ax.axhline(0.0, color=GREY, linewidth=0.6)
+    for i, (label, (lower, upper)) in enumerate(bands.items()):
+        if cell in lower.columns:
+            style = {"color": COLORS[0], "alpha": min(0.16 + 0.08 * i, 1.0), "linewidth": 0}
+            x = times(lower.index)
+            ax.fill_between(x, lower[cell], upper[cell], label=shown(label, None), **style)
+    for i, (label, table) in enumerate(models.items()):
+        if cell in table.columns:
+            # Rounding errors would otherwise be magnified into a response.
+            rounding = 1e-12 * np.nanmax(np.abs(table[cell[0]].to_numpy()), initial=0.0)
+            ax.plot(
+                times(table.index),
+                table[cell].mask(table[cell].abs() < rounding, 0.0),
+                LINE_STYLES[i % len(LINE_STYLES)] if len(table) > 1 else "o",
+                color=COLORS[i % 6],
+                linewidth=1.4,
+                label=shown(label, None) if len(models) > 1 else None,
+            )
+            date_axis(ax, table.index, 4)
+    ax.margins(x=0)
