@@ -1,0 +1,210 @@
+"""A model solved to second order, as users see it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsge_ss._arguments import finite_number, one_of, whole_number
+from dsge_ss._messages import listing, require_known
+from dsge_ss.errors import ArgumentError, DSGEWarning
+from dsge_ss.kernels.jit import one_blas_thread
+from dsge_ss.plots.table import drawn_by
+from dsge_ss.solvers.covariance import lower_root
+from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.pruned import Cycle, Pruned
+from dsge_ss.solvers.second_order_terms import second_order_terms
+from dsge_ss.solvers.solution import Solution
+from dsge_ss.solvers.solver import Linearization
+from dsge_ss.symbolic.model import CompiledModel
+
+# An unpruned path has exploded once it is this many times the size of the pruned one.
+_EXPLOSION = 1e3
+
+
+class SecondOrderSolution(Solution):
+    """The rule ``y = ybar + risk_shift + G z + z' Q z / 2``, with ``z = [s(-1) - sbar; e]``.
+
+    Get one from ``Specification.solve(order=2)``. `simulate` and `moments` are those of the
+    pruned second-order system. `decision_rule`, `irf`, `variance_decomposition`, `spectrum` and
+    `eigenvalues` describe its first-order part; see `quadratic_terms` and `generalized_irf`.
+    """
+
+    order = 2
+
+    def __init__(self, model: CompiledModel, at: Linearization, rule: Rule) -> None:
+        super().__init__(model, at, rule)
+        curvature, self._risk, shift = second_order_terms(model, at, rule)
+        self._pruned = Pruned(rule.matrix, curvature, shift, model.states, at.shock_cov)
+
+    @cached_property
+    def _cycle(self) -> Cycle:
+        with one_blas_thread():
+            return Cycle(self._pruned)
+
+    @property
+    def risk_shift(self) -> pd.Series:
+        """The rule's constant, due to future shocks: half of Dynare's ``ghs2``. Not the mean."""
+        shift = self._pruned.shift[: len(self._variables)] + 0.0
+        return pd.Series(shift, self._variables, name="risk shift")
+
+    @property
+    def risk_shift_by_shock(self) -> pd.DataFrame:
+        """Each shock's part in `risk_shift`, variables by shocks; rows sum to it.
+
+        Correlated shocks are separated by the Cholesky factor in declaration order.
+        """
+        root = lower_root(self._at.shock_cov)
+        parts = (self._risk[: len(self._variables)] @ root * root).sum(axis=1)
+        return pd.DataFrame(parts + 0.0, self._variables, self._shocks)
+
+    @property
+    def quadratic_terms(self) -> pd.DataFrame:
+        """Each variable's coefficient on each product, such as ``("k(-1)", "e")``, of z.
+
+        Every pair appears once, as in the table that Dynare prints.
+        """
+        names = np.array([*self._lagged_names(), *self._shocks], dtype=object)
+        first, second = np.triu_indices(len(names))
+        terms = self._pruned.curvature[: len(self._variables), first, second]
+        columns = pd.MultiIndex.from_arrays(
+            [names[first], names[second]], names=["first", "second"]
+        )
+        terms = np.where(first == second, terms / 2, terms) + 0.0
+        return pd.DataFrame(terms, self._variables, columns)
+
+    @property
+    def stochastic_steady_state(self) -> pd.Series:
+        """Where the pruned system settles if shocks are feared but never come, in levels.
+
+        NaN for variables with a unit root.
+        """
+        return self._levels(self._cycle.resting_point()).rename("stochastic steady state")
+
+    def _levels(self, deviations: np.ndarray) -> pd.Series:
+        deviations = np.where(self._cycle.is_stationary, deviations, np.nan)
+        return self.steady_state + deviations[: len(self._variables)]
+
+    def simulate(
+        self, periods: int | None = None, shocks: Any = None, rng: Any = None, pruning: bool = True
+    ) -> pd.DataFrame:
+        """Simulate the variables to second order, from the deterministic steady state.
+
+        Parameters
+        ----------
+        periods, shocks, rng
+            As for `Solution.simulate`.
+        pruning : bool
+            False squares the whole state, not only its first-order part. Such a path can explode;
+            a warning then says when, and the rest of the path is NaN.
+
+        Returns
+        -------
+        DataFrame
+            Simulated levels, periods by variables.
+        """
+        one_of(pruning, "pruning", (True, False))
+        innovations, index = self._innovations(periods, shocks, rng)
+        start, k = np.zeros(len(self._transition)), len(self._variables)
+        path = self._pruned.path(innovations, start)
+        if not pruning:
+            path = self._until_explosion(
+                self._pruned.unpruned_path(innovations, start), path, index
+            )
+        return pd.DataFrame(path[:, :k] + self._at.steady_state[:k], index, self._variables)
+
+    def _until_explosion(self, path: np.ndarray, pruned: np.ndarray, index: Any) -> np.ndarray:
+        sizes = np.maximum(np.abs(pruned).max(axis=0), np.abs(self._at.steady_state))
+        beyond = ~(np.abs(path) <= _EXPLOSION * np.maximum(sizes, 1e-3 * sizes.max()))
+        if beyond.any():
+            period = int(beyond.any(axis=1).argmax())
+            names = np.array(self._model.all_variables)[beyond[period]]
+            warnings.warn(
+                f"The unpruned path explodes in period {index[period]}, first in "
+                f"{listing(names, 5)}; it is NaN from there on. Use pruning=True, or smaller shocks.",
+                DSGEWarning,
+                stacklevel=3,
+            )
+            path[period:] = np.nan
+        return path
+
+    def generalized_irf(
+        self,
+        periods: int = 40,
+        size: str = "std",
+        scale: float = 1.0,
+        start: Mapping[str, float] | pd.Series | None = None,
+    ) -> pd.DataFrame:
+        """Compute how an extra innovation changes the expected path of the pruned system.
+
+        This is exact: the limit of the average over simulations that Dynare takes at order 2.
+
+        Parameters
+        ----------
+        periods, size
+            As for `irf`.
+        scale : float
+            Multiplies the innovation. Responses are not proportional to it, nor symmetric.
+        start : dict or Series, optional
+            The levels of some states in the period before the impact. By default the responses
+            are averaged over the stationary distribution, which equals starting at the steady state.
+
+        Returns
+        -------
+        DataFrame
+            With columns (shock, variable), like that of `irf`.
+        """
+        periods = whole_number(periods, "periods")
+        impulses = finite_number(scale, "scale") * self._impulses(size)
+        states, k = self._start(start), len(self._variables)
+        innovations = np.zeros((periods, len(self._shocks)))
+        baseline = self._pruned.path(innovations, states)
+        responses = np.empty((periods, len(self._shocks), k))
+        for shock, impulse in enumerate(impulses.T):
+            innovations[0] = impulse
+            responses[:, shock] = (self._pruned.path(innovations, states) - baseline)[:, :k]
+        columns = pd.MultiIndex.from_product([self._shocks, self._variables])
+        index = pd.RangeIndex(1, periods + 1, name="period")
+        return pd.DataFrame(responses.reshape(periods, -1), index, columns)
+
+    def compare_orders(
+        self, periods: int = 40, size: str = "std", scale: float = 1.0
+    ) -> pd.DataFrame:
+        """Put first-order and generalised responses side by side; ``.plot()`` draws both.
+
+        Parameters
+        ----------
+        periods, size, scale
+            As for `generalized_irf`.
+
+        Returns
+        -------
+        DataFrame
+            With columns (order, shock, variable).
+        """
+        second = self.generalized_irf(periods, size, scale)
+        both = pd.concat({1: scale * self.irf(periods, size), 2: second}, axis=1, names=["order"])
+        return drawn_by(both, "orders.plot_orders", titles=self._long_names())
+
+    def _long_names(self) -> dict[str, str]:
+        labels = self._model.definition.labels
+        return {name: label.long_name for name, label in labels.items() if label.long_name}
+
+    def _start(self, start: Any) -> np.ndarray:
+        deviations = np.zeros(len(self._at.steady_state))
+        if start is not None:
+            if not isinstance(start, Mapping | pd.Series):
+                raise ArgumentError("start must be a dict or Series of levels by variable.")
+            require_known(start.keys(), self._variables, "variable")
+            rows = [self._model.position[name] for name in start.keys()]  # noqa: SIM118
+            if rows and not np.isin(rows, self._model.states).any():
+                states = [self._model.all_variables[i] for i in self._model.states]
+                raise ArgumentError(f"start names no state. The states are: {listing(states)}.")
+            levels = [finite_number(level, f"The start of {name}") for name, level in start.items()]
+            deviations[rows] = levels - self._at.steady_state[rows]
+        return deviations[self._model.states]

@@ -1,0 +1,99 @@
+"""The second-order terms of the decision rule, by Schmitt-Grohé and Uribe's method.
+
+With ``z = [s(-1); e]`` in deviations, the rule is ``y_i = shift_i + (G z)_i + z' Q_i z / 2``.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsge_ss._messages import listing
+from dsge_ss.errors import SolutionError, UnsupportedError
+from dsge_ss.solvers import qz
+from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.solver import Linearization
+from dsge_ss.solvers.sylvester import mix, sandwich, solve_sylvester
+from dsge_ss.symbolic.hessian import hessian_of
+from dsge_ss.symbolic.model import CompiledModel
+
+# 800 MB, of which a few copies exist at once.
+_MOST_COEFFICIENTS = 100_000_000
+
+
+class Terms(NamedTuple):
+    """`curvature` stacks the Q; `risk` holds each shift's coefficients on the shocks' covariance."""
+
+    curvature: np.ndarray
+    risk: np.ndarray
+    shift: np.ndarray
+
+
+def second_order_terms(model: CompiledModel, at: Linearization, rule: Rule) -> Terms:
+    """Differentiate ``E f = 0`` twice along the first-order `rule`, and solve for the terms."""
+    (n, m), k = rule.matrix.shape, len(model.states)
+    if n * m * m > _MOST_COEFFICIENTS:
+        raise UnsupportedError(
+            f"The second-order rule of {n} variables in {m} states and shocks has more than "
+            f"{_MOST_COEFFICIENTS:,} coefficients, which is the limit."
+        )
+    entries, values = _second_derivatives(model, at)
+    if not len(values):
+        return Terms(np.zeros((n, m, m)), np.zeros((n, m - k, m - k)), np.zeros(n))
+
+    forward, pencil = model.forward, qz.Pencil.of(model, at.jacobian)
+    to_states, expected = rule.matrix[model.states], rule.matrix[forward, :k]
+    lead = pencil.lead[:, forward]
+    impact = pencil.current.copy()
+    impact[:, model.states] += lead @ expected
+
+    # How the Jacobian's columns move with z, and with next period's shocks.
+    slopes = np.vstack([expected @ to_states, rule.matrix, np.eye(m)])
+    surprises = np.zeros((len(slopes), m - k))
+    surprises[: len(forward)] = rule.matrix[forward, k:]
+    rows, (in_z, in_surprises) = _along(entries, values, slopes, surprises)
+
+    inverse = _inverse(impact)
+    curvature, feedback = mix(-inverse[:, rows], in_z), -inverse @ lead
+    ahead = solve_sylvester(feedback[forward], to_states[:, :k], curvature[forward, :k, :k])
+    curvature += mix(feedback, sandwich(ahead, to_states))
+
+    inverse = -0.5 * _inverse(impact + pencil.lead)
+    risk = mix(inverse[:, rows], in_surprises) + mix(inverse @ lead, curvature[forward, k:, k:])
+    return Terms(curvature, risk, np.tensordot(risk, at.shock_cov))
+
+
+def _second_derivatives(model: CompiledModel, at: Linearization) -> tuple[np.ndarray, np.ndarray]:
+    hessian = hessian_of(model)
+    values = hessian.program.run(at.rest.point)[0]
+    if not np.isfinite(values).all():
+        rows = np.unique(hessian.entries[~np.isfinite(values), 0])
+        raise SolutionError(
+            "There is no finite second derivative at the steady state in "
+            f"{listing(map(model.describe_equation, rows), 4)}. A power between 1 and 2 of "
+            "something that is zero there has a first derivative only."
+        )
+    return hessian.entries[values != 0], values[values != 0]
+
+
+def _along(
+    entries: np.ndarray, values: np.ndarray, *directions: np.ndarray
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the nonlinear equations, and ``D' H D`` of their Hessians H for each direction D."""
+    rows, starts = np.unique(entries[:, 0], return_index=True)
+    halved = np.where(entries[:, 1] == entries[:, 2], values / 2, values)[:, None]
+    spans = list(map(slice, starts, [*starts[1:], len(values)]))
+    stacks = []
+    for direction in directions:
+        left, right = halved * direction[entries[:, 1]], direction[entries[:, 2]]
+        stack = np.array([left[span].T @ right[span] for span in spans])
+        stacks.append(stack + stack.transpose(0, 2, 1))
+    return rows, stacks
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        raise SolutionError("The equations for the second-order terms are singular.") from None
