@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from dsge_ss.statespace.model import DSGE
 
 Folder = str | os.PathLike[str] | None
 Download = bool | Mapping[str, Any]
-Date = str | pd.Period | None
+Date: TypeAlias = str | pd.Period | None
 Recipe = Callable[[Levels], Mapping[str, pd.Series]]
 
 _DOWNLOAD_OPTIONS = ("cache", "refresh", "timeout", "base_url")

@@ -274,9 +274,9 @@ constepoil = -0.011895;
 cEFA = 33;
 duma = 1;
 
-// Computed once, as in the thesis: they do not follow ctrend in estimation.
+// The 0.4 is the calibrated ctrend. As in the thesis, these do not follow its estimate.
 @#for j in 1:2
-ckap@{j} = cinvs@{j}/(ctou@{j} + ctrend@{j});
+ckap@{j} = cinvs@{j}/(ctou@{j} + 0.4);
 crk@{j} = calfa@{j}/ckap@{j};
     @#if taxes
 ctr@{j} = ctouc@{j}*ccs@{j} + ctoul@{j}*(1 - calfa@{j})

@@ -15,6 +15,8 @@ class Grith(LibraryModel):
     Names ending in 1 are the euro area's and those ending in 2 the United States'. The model
     follows the program in section 10 of the thesis, whose calibration gives every shock a
     standard deviation of 0.02. Its solution has 11 unit roots, so it has no unconditional moments.
+    The priors of the six tax persistences grow without limit towards 1 and the data say little
+    about them, so their posterior mode is on that bound, which `fit` reports.
 
     Parameters
     ----------

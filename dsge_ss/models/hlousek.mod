@@ -39,7 +39,7 @@
 
 // Posterior means, Table 9. Its 0.1415 for eps_zls lies outside the interval of Table 6,
 // but Table 8 needs a value of that size.
-@#define variants      = ["FDP",  "FDEP", "BM",   "FEP",  "FDIPH", "FIP", "FW",   "FWDIEP"]
+@#define variants      = ["FDP",  "FDEP", "BM",   "FEP",  "FDIPH", "FIP", "FW", "FWDIEP"]
 @#define m_delta_f     = [0.7596, 0.7657, 0.7530, 0.7564, 0.2,    0.2,    0.7571, 0.2]
 @#define m_delta_h     = [0.2,    0.2,    0.4181, 0.4242, 0.2,    0.4902, 0.3988, 0.2]
 @#define m_delta_w     = [0.8351, 0.8579, 0.8569, 0.8299, 0.8498, 0.8382, 0.2,    0.2]

@@ -325,8 +325,9 @@ estimated_params;
     stderr mu_i@{S},      inv_gamma_pdf, 6,   inf;
     stderr epsilon_m@{S}, inv_gamma_pdf, 0.3, inf;
 @#endfor
-    corr mu_a_H, mu_a_F_star, 0, -1, 1, normal_pdf, 0, 0.4;
+    // From a start of exactly 0, Dynare 5.3 would hold the calibrated covariance fixed.
+    corr mu_a_H, mu_a_F_star, 0.01, -1, 1, normal_pdf, 0, 0.4;
 @#for E in ["mu_a_N", "mu_d", "mu_l", "mu_g", "mu_i", "epsilon_m"]
-    corr @{E}, @{E}_star, 0, -1, 1, normal_pdf, 0, 0.4;
+    corr @{E}, @{E}_star, 0.01, -1, 1, normal_pdf, 0, 0.4;
 @#endfor
 end;

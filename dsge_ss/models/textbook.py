@@ -44,7 +44,8 @@ class SmetsWouters(_Packaged):
 class NewKeynesian(_Packaged):
     """The three-equation New Keynesian model of An and Schorfheide: 3 shocks, 13 priors.
 
-    `data` returns the series of Herbst and Schorfheide for 1983Q1-2002Q4.
+    `data` returns the series of Herbst and Schorfheide for 1983Q1-2002Q4. On these the
+    posterior mode of ``kappa`` is the upper end of its uniform prior, which `fit` reports.
 
     Parameters
     ----------
