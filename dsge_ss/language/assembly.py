@@ -49,6 +49,7 @@ def assemble(
         labels={k: v for k, v in structure.labels.items() if k not in structure.trends},
         planner=planner,
         loglinear=calibration.loglinear,
+        check_steady_state=calibration.check_steady_state,
         name=name,
         steady_state_file=structure.steady_state_file,
     )

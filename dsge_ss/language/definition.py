@@ -103,6 +103,9 @@ class Definition:
     planner: Planner | None = None
     # Approximate in the logs of all variables, as Dynare's option of that name does.
     loglinear: bool = False
+    # False after `steady(nocheck)`: a closed-form steady state is taken on trust, as models
+    # whose variables drift need.
+    check_steady_state: bool = True
     # For a value computed once from parameters, all the parameters that it came from.
     computed_from: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
     name: str = field(default="model", compare=False)

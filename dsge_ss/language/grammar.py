@@ -22,12 +22,12 @@ from dsge_ss.language.expressions import (
     children,
 )
 from dsge_ss.language.rewrites import Rewriter, TooLarge
-from dsge_ss.language.tokens import Statement, is_name, is_number, is_string, to_number
+from dsge_ss.language.tokens import END, Statement, is_name, is_number, is_string, to_number
 
 MAX_NESTING = 120
 MAX_SHIFT = 1000
 TOO_DEEP = f"The expression is nested more deeply than the limit of {MAX_NESTING} levels."
-RESERVED = frozenset({*FUNCTIONS, "end", "STEADY_STATE", "EXPECTATION"})
+RESERVED = frozenset({*FUNCTIONS, *END, "STEADY_STATE", "EXPECTATION"})
 
 _COMPARISONS = frozenset(OPERATORS) - {"^"}
 _DISTRIBUTIONS = ("normcdf", "normpdf", "logncdf", "lognpdf")
@@ -269,7 +269,7 @@ class Grammar:
         dated = statement.peek(2 + signed).isdigit() and statement.peek(3 + signed) == ")"
         if statement.peek(1) == "(" and not dated:
             hint = suggestion(name, [*self._kinds, *_ARITIES])
-            if hint and len(name) < 12 and not self._explain(name):
+            if "**" in self._powers or (hint and len(name) < 12):
                 return statement.error(f"Unknown function '{name}'.{hint}")
             message = f"Unknown function '{name}'. MATLAB functions cannot be called here."
             return statement.error(message, UnsupportedError)

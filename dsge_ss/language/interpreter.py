@@ -184,11 +184,13 @@ class Interpreter:
 
     def _verbatim(self, opening: Statement) -> None:
         scanner = self._scanner
+        scanner.skip_matlab_comments()
+        # Dynare ends the block at the first 'end;', even that of a loop.
         while (upcoming := scanner.upcoming()) != ("end", ";"):
             if not upcoming[0]:
                 raise opening.error("This verbatim block has no 'end;'.", at=0)
-            # Dynare ends the block at the first 'end;', wherever that is.
             self.matlab.read(scanner)
+            scanner.skip_matlab_comments()
         scanner.statement()
 
     def _command(self, name: str, statement: Statement) -> None:
@@ -208,6 +210,8 @@ class Interpreter:
             statement.finish()
         if self.matlab.flow.is_skipping:
             return
+        if name == "steady" and options.get("nocheck"):
+            workspace.calibration.check_steady_state = False
         if len(self.steps) >= MAX_COMMANDS:
             raise statement.error(f"A file is limited to {MAX_COMMANDS:,} commands.", at=0)
         self.steps.append(
@@ -310,6 +314,8 @@ class Interpreter:
                 structure.escaped = True
             case "loglinear":
                 calibration.loglinear = True
+            case "nocheck":
+                calibration.check_steady_state = False
             case "unassigned":
                 structure.left_unassigned.add(
                     estimation_blocks.estimated_name(structure, statement)

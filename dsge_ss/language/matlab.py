@@ -6,6 +6,7 @@ understood. Anything else is skipped, and whatever it might have set becomes `Un
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +26,7 @@ _CAN_DO_ANYTHING = frozenset(
     {"eval", "evalc", "evalin", "assignin", "run", "set_param_value", "set_all_parameters"}
 )
 _DESCRIPTIVE_FIELDS = ("name", "tex", "long")
+_TESTS = ("if", "elseif", "while", "switch", "for")
 _LONGEST_IDIOM = 8
 _MOST_IDIOM_STEPS = 5000
 
@@ -56,6 +58,8 @@ class Matlab:
         if statement.peek() == "for" and self.flow.is_sure and self._copies(statement, scanner):
             return False
         opened = statement.peek() in ("for", "parfor", "while", "try")
+        if Flow.governs(statement) and statement.peek() in _TESTS and not self.flow.is_skipping:
+            self._note_calls(statement, 1, skip=_CAN_DO_ANYTHING)
         if self.flow.follow(statement):
             if opened or self._workspace.unsure:
                 self.skipped.append(statement.location)
@@ -145,11 +149,11 @@ class Matlab:
         if "(" in statement.tokens:
             self._note_calls(statement, 0)
 
-    def _note_calls(self, statement: Statement, start: int) -> None:
+    def _note_calls(self, statement: Statement, start: int, skip: Container[str] = ()) -> None:
         """Allow for the side effects of whatever the statement calls."""
         workspace, files = self._workspace, self._neighbours()
         for index, word in enumerate(statement.tokens[start:], start):
-            if word not in _CAN_DO_ANYTHING and word not in files:
+            if word in skip or (word not in _CAN_DO_ANYTHING and word not in files):
                 continue
             if workspace.holds(word) or word in workspace.structure.kinds:
                 continue
@@ -217,6 +221,8 @@ class Matlab:
         self.settings.append(Setting(name, value if is_known else None, statement.location))
         if name == "loglinear" and is_known:
             workspace.calibration.loglinear = bool(value)
+        elif name == "steadystate.nocheck" and is_known:
+            workspace.calibration.check_steady_state = not value
         elif name == "loglinear":
             workspace.refuse(unknown(statement, "it sets the option loglinear"))
 
@@ -242,7 +248,7 @@ class Matlab:
                 if name not in workspace.structure.parameters:
                     self._set_undeclared(statement, name)
                     return
-                workspace.set_value(name, workspace.as_number(value, statement))
+                workspace.set_parameter(name, workspace.as_number(value, statement))
             case _:
                 workspace.refuse(unknown(statement, "it sets a parameter whose name is computed"))
 

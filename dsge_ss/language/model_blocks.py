@@ -6,7 +6,7 @@ from collections.abc import Container
 
 from dsge_ss.errors import UnsupportedError
 from dsge_ss.language.definition import Assignment, Equation, Label
-from dsge_ss.language.expressions import Number, names
+from dsge_ss.language.expressions import Call, Number, names
 from dsge_ss.language.grammar import RESERVED, Grammar, Kind
 from dsge_ss.language.options import option_spans, read_tags, unescape
 from dsge_ss.language.rewrites import Trend, with_static_form
@@ -35,10 +35,10 @@ def read_declaration(structure: Structure, keyword: str, statement: Statement) -
         if statement.accept(","):
             continue
         name = statement.name()
-        starts_line = statement.source.quote(statement.positions[statement.index - 1])
-        if name in DECLARATIONS | {"model"} and starts_line.startswith(name):
-            message = f"Is a semicolon missing before '{name}'?"
-            raise statement.error(message, at=statement.index - 1)
+        if (name in DECLARATIONS or name == "model") and not structure.escaped:
+            at = statement.index - 1
+            if statement.source.quote(statement.positions[at]).startswith(name):
+                raise statement.error(f"Is a semicolon missing before '{name}'?", at=at)
         if keyword in _DECLARES:
             structure.declare(statement, name, _DECLARES[keyword])
         read_label(structure, name, statement)
@@ -173,6 +173,8 @@ def _equation(structure: Structure, statement: Statement, grammar: Grammar) -> E
         tags |= read_tags(statement, "[", escaped=structure.escaped)
     location = statement.source.location(statement.positions[statement.index])
     left = grammar.expression(statement)
+    if statement.done and isinstance(left, Call) and left.function == "==":
+        raise statement.error("An equation is written with a single '='.", at=0)
     right = grammar.expression(statement) if statement.accept("=") else Number(0.0)
     if statement.peek() == "=":
         raise statement.error("An equation has only one '='. Is a semicolon missing before it?")

@@ -17,7 +17,7 @@ from dsge_ss.language.expressions import (
     Sum,
 )
 
-MAX_REWRITTEN_NODES = 300_000
+MAX_REWRITTEN_NODES = 100_000
 _MAX_DEPTH = 160
 
 
@@ -34,7 +34,7 @@ class Trend:
 
 
 class Rewriter:
-    """Copies expressions within one budget, because nested rewrites grow exponentially."""
+    """Copies expressions. Shifted copies share one budget: nested, they grow exponentially."""
 
     def __init__(
         self, local_values: Mapping[str, Expression], parameters: Container[str] = ()
@@ -43,6 +43,7 @@ class Rewriter:
         self._parameters = parameters
         self._budget = MAX_REWRITTEN_NODES
         self._depth = 0
+        self._repeating = 0
 
     def copy(
         self,
@@ -51,7 +52,7 @@ class Rewriter:
         shift: int | None = None,
     ) -> Expression:
         """Replace names. A `shift` also moves expectations, and leaves steady states alone."""
-        self._budget -= 1
+        self._budget -= self._repeating > 0
         if self._budget < 0 or self._depth > _MAX_DEPTH:
             raise TooLarge(
                 "Writing out diff, adl, trends and deflators makes the equations too deep, or "
@@ -82,7 +83,10 @@ class Rewriter:
                 return self.shifted(self._locals[name.name], shift)
             return Name(name.name, name.shift + shift)
 
-        return self.copy(expression, move, shift)
+        self._repeating += 1
+        result = self.copy(expression, move, shift)
+        self._repeating -= 1
+        return result
 
     def end_of_period(self, expression: Expression, predetermined: Container[str]) -> Expression:
         def lag(name: Name) -> Expression:

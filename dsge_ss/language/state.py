@@ -172,6 +172,7 @@ class Calibration:
     observation_trends: dict[str, Expression] = field(default_factory=dict)
     policy: Policy | None = None
     loglinear: bool = False
+    check_steady_state: bool = True
     blocks: dict[str, Any] = field(default_factory=dict)
     # MATLAB code that may have changed anything at all.
     refusal: Unknown | None = None

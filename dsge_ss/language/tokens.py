@@ -25,7 +25,9 @@ _MATLAB = re.compile(
     rf"""({NAME}|{NUMBER}|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"|/\*|{_OPERATOR}|.|\Z)""",
     re.S,
 )
+_MATLAB_COMMENT = re.compile(r"\s*+(?:%\{[^\S\n]*\n.*?(?:\n[^\S\n]*%\}|\Z)|%[^\n]*)", re.S)
 _WORD = re.compile(NAME)
+END = ("end", "End", "END")
 OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
 
 
@@ -148,6 +150,11 @@ class Scanner:
         self.position = first.start(1)
         return first[1], self._token(first.end())[1]
 
+    def skip_matlab_comments(self) -> None:
+        """Step over ``%{ ... %}``, which only MATLAB takes for a block of comments."""
+        while match := _MATLAB_COMMENT.match(self.source.text, self.position):
+            self.position = match.end()
+
     def _token(self, position: int) -> re.Match[str]:
         match = _DYNARE.match(self.source.text, position)
         assert match is not None
@@ -180,7 +187,7 @@ class Scanner:
         statements: list[Statement] = []
         while True:
             first = self._token(self.position)
-            if first[1].lower() == "end":
+            if first[1] in END:
                 self.position = first.end()
                 return statements
             if not first[1]:

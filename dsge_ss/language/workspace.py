@@ -109,7 +109,7 @@ class Workspace:
         self._sources = set()
 
     def set_parameter(self, name: str, value: Value) -> None:
-        """Carry out Dynare's ``name = value;``, which also sets a MATLAB variable."""
+        """Carry out ``name = value;`` or ``set_param_value``; both also set a MATLAB variable."""
         self.variables[name] = self.unsure or value
         self._variable_sources[name] = frozenset(self._sources | {name})
         self.set_value(name, value)

@@ -101,6 +101,7 @@ def write_definition(definition: Definition) -> str:
         ),
         list(_estimated(definition)),
         [f"{ANNOTATION}loglinear;"] if definition.loglinear else [],
+        [] if definition.check_steady_state else [f"{ANNOTATION}nocheck;"],
         list(_planner(definition)),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"

@@ -1,0 +1,24 @@
+// A growth model in levels, with a stochastic real trend and a nominal trend in logs.
+var g inflation r;
+trend_var(growth_factor=g) A;
+log_trend_var(log_growth_factor=inflation) N;
+var(deflator=A) c k y;
+var(log_deflator=N) p;
+var(deflator=A*g^2) debt;
+varexo e u;
+parameters alpha beta delta gbar;
+predetermined_variables k;
+alpha = 0.3; beta = 0.98; delta = 0.05; gbar = 1.01;
+model;
+    # resources = y + (1 - delta)*k;
+    y = A^(1 - alpha)*k^alpha;
+    c + k(+1) = resources;
+    c(+1)/c = beta*(alpha*y(+1)/k(+1) + 1 - delta);
+    log(g/gbar) = 0.4*log(g(-1)/gbar) + e;
+    inflation = 0.5*inflation(-1) + 0.01 + u;
+    p = 0.7*N + 0.3*p(-2);
+    r = p(+2) - p + log(y(+2)/y(-1));
+    debt = 0.5*debt(-1) + 0.1*c;
+end;
+initval; g = gbar; inflation = 0.02; k = 5; y = 1.6; c = 1.3; debt = 0.2; end;
+shocks; var e; stderr 0.01; var u; stderr 0.02; end;
