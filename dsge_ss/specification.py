@@ -34,6 +34,7 @@ from dsge_ss.solvers.solution import Solution
 from dsge_ss.solvers.solver import Solver
 from dsge_ss.solvers.steady_state import SteadyStateFunction
 from dsge_ss.symbolic.model import CompiledModel, parameter_names
+from dsge_ss.symbolic.planner import multiplier_names
 
 
 class Specification:
@@ -167,8 +168,8 @@ class Specification:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The endogenous variables."""
-        return self._definition.variables
+        """The endogenous variables; under commitment the multipliers follow, one an equation."""
+        return self._definition.variables + multiplier_names(self._definition)
 
     @property
     def shocks(self) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Linearization(NamedTuple):
     shock_cov: np.ndarray
     error_cov: np.ndarray
     trends: np.ndarray
+    # The equilibrium under discretion, which is found along with the steady state.
+    policy: Any = None
 
 
 class Solver:
@@ -33,6 +35,18 @@ class Solver:
     Failures raise a `SolutionError`. Only with ``explain=True`` is the steady state searched for
     thoroughly and the cause worked out; estimation cannot afford either.
     """
+
+    def __new__(cls, model: CompiledModel, function: SteadyStateFunction | None = None) -> Solver:
+        """A model with a planner gets the subclass for its regime."""
+        if model.planner is None:
+            return super().__new__(cls)
+        from dsge_ss.solvers.commitment import CommitmentSolver
+        from dsge_ss.solvers.discretion import DiscretionSolver
+
+        return super().__new__(CommitmentSolver if model.planner.is_committed else DiscretionSolver)
+
+    def __getnewargs__(self) -> tuple[CompiledModel]:
+        return (self.model,)
 
     def __init__(self, model: CompiledModel, function: SteadyStateFunction | None = None) -> None:
         self.model = model
@@ -48,6 +62,9 @@ class Solver:
         rest = self.steady_state.solve(values, thorough=explain)
         if not rest.found:
             raise diagnosis.no_steady_state(self, values, rest.point) if explain else SolutionError
+        return self._linearize_at(values, rest, explain)
+
+    def _linearize_at(self, values: np.ndarray, rest: SteadyState, explain: bool) -> Linearization:
         outputs, registers = self.model.dynamic.run(rest.point)
         jacobian, steady_state, shock_cov, error_cov, trends = (outputs[p] for p in self._parts)
         shock_cov = shock_cov.reshape(self._k_shocks, self._k_shocks)

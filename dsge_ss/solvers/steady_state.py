@@ -73,13 +73,16 @@ class SteadyStateSolver:
         point, found = system.search(start, self.anchor, thorough)
         return SteadyState(point, lambda weights: system.pull_back(point, start, weights), found)
 
-    def _call_function(self, values: np.ndarray) -> np.ndarray:
+    def _call_function(
+        self, values: np.ndarray, instruments: Mapping[str, float] | None = None
+    ) -> np.ndarray:
         assert self.function is not None
         model = self.model
         known = dict(zip(model.parameters, values.tolist(), strict=True))
+        settings = {name: float(level) for name, level in (instruments or {}).items()}
         try:
             with np.errstate(all="ignore"):
-                returned = self.function(dict(known))
+                returned = self.function(known | settings)
         except DSGEError:
             raise
         except (ArithmeticError, ValueError):  # What `math` and root finders raise out of range.
@@ -89,20 +92,27 @@ class SteadyStateSolver:
         known |= {name: model.definition.initial_values.get(name, 0.0) for name in model.variables}
         kind = "name from the steady-state function"
         require_known(dict(returned.items()), known, kind, ModelError)
-        known.update(returned.items())
+        known |= settings | dict(returned.items())
         point = np.array(list(known.values()), dtype=complex)
         point = np.where(point.imag == 0, point.real, np.nan)
         if model.definition.loglinear:
+            declared = point[self.k_parameters :][: len(model.definition.variables)]
             with np.errstate(all="ignore"):
-                point[self.k_parameters :] = np.log(point[self.k_parameters :])
+                np.log(declared, out=declared)
         return point
 
-    def _difference(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    def _difference(
+        self,
+        values: np.ndarray,
+        weights: np.ndarray,
+        point_at: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> np.ndarray:
         """Central differences, since a Python function has no tape."""
+        point_at = point_at or self._call_function
         slopes, needed = np.zeros(len(values)), weights != 0
         for i in np.flatnonzero(np.isfinite(values)):
             step = np.zeros(len(values))
             step[i] = 1e-6 * max(abs(values[i]), 1e-2)
-            change = self._call_function(values + step) - self._call_function(values - step)
+            change = point_at(values + step) - point_at(values - step)
             slopes[i] = weights[needed] @ change[needed] / (2 * step[i])
         return slopes

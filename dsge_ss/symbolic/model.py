@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from dsge_ss._messages import counted, listing
-from dsge_ss.errors import ModelError, UnsupportedError
+from dsge_ss.errors import ModelError
 from dsge_ss.kernels import tape as op
 from dsge_ss.language.definition import Definition, corr_name, stderr_name
+from dsge_ss.language.expressions import Expression
 from dsge_ss.symbolic.derivatives import gradient
 from dsge_ss.symbolic.graph import MOVING, PARAMETER, STEADY, ZERO, Graph, Leaf
 from dsge_ss.symbolic.lowering import Lowering
+from dsge_ss.symbolic.planner import PlannerProblem, made_current
 from dsge_ss.symbolic.program import Program
 from dsge_ss.symbolic.timing import one_period
 
@@ -46,9 +48,14 @@ class CompiledModel:
         The nodes of f.
     columns
         The Jacobian's column for each leaf: leads of `forward`, y, lags of `states`, shocks.
+    planner
+        The planner, if any. Its conditions follow the written equations, and its multipliers
+        the declared variables.
+    measured
+        The node of the expression given under that name, in current variables alone.
     """
 
-    def __init__(self, definition: Definition) -> None:
+    def __init__(self, definition: Definition, measured: Expression | None = None) -> None:
         self.definition = definition
         self.graph = graph = Graph()
         self.lowering = lowering = Lowering(graph, definition)
@@ -59,8 +66,12 @@ class CompiledModel:
             for equation in definition.equations
         ]
         written = [graph.subtract(left, right) for left, right in self.sides]
-        if definition.planner is not None:
-            raise UnsupportedError("Optimal policy is not available.")
+        self.planner = None if definition.planner is None else PlannerProblem(lowering, written)
+        if self.planner is not None:
+            self.variables += self.planner.multipliers
+            self.sides += [(condition, ZERO) for condition in self.planner.conditions]
+            written += self.planner.conditions
+        self.measured = made_current(lowering, lowering.lower(measured)) if measured else ZERO
         self._check_counts(written)
         self.static_residuals = lowering.at_rest(written)
         self.residuals = one_period(lowering, written)
@@ -92,16 +103,24 @@ class CompiledModel:
         """Name a row of the Jacobian for a message."""
         if row < len(self.definition.equations):
             return self.definition.equations[row].describe(row)
+        if self.planner is not None and row < len(self.variables):
+            return self.planner.describe_condition(row - len(self.definition.equations))
         return f"the equation added for {self.all_variables[row]}"
 
     @cached_property
     def derivatives(self) -> dict[tuple[int, int], int]:
         """The nodes of the Jacobian's nonzero entries, by row and column, not yet at rest."""
-        return {
+        found = {
             (row, self.columns[leaf]): node
             for row, residual in enumerate(self.residuals)
             for leaf, node in gradient(self.graph, residual, MOVING).items()
         }
+        if self.planner is not None and not self.planner.is_committed:
+            # Room for the targeting rules, which the solver writes once it has the equilibrium.
+            rows = range(len(self.definition.equations), len(self.variables))
+            current = range(len(self.forward), len(self.forward) + len(self.all_variables))
+            found |= {(row, column): ZERO for row in rows for column in current}
+        return found
 
     @cached_property
     def entries(self) -> np.ndarray:
@@ -186,6 +205,11 @@ class CompiledModel:
         at_zero = self.graph.rewrite(self.static_residuals, STEADY, lambda _: ZERO)
         return self.is_linear and not any(at_zero)
 
+    def vanish_at_guess(self, roots: Sequence[int]) -> bool:
+        """Whether these formulas are zero at `closed_form`'s point whatever the parameters."""
+        given = dict(zip(self.point, self._closed_form_nodes[1], strict=True))
+        return not any(self.graph.rewrite(roots, STEADY | PARAMETER, given.__getitem__))
+
     @cached_property
     def assigned(self) -> list[int]:
         """The nodes of the assignments of `steady_state_model`."""
@@ -193,17 +217,23 @@ class CompiledModel:
 
     @cached_property
     def _closed_form_nodes(self) -> tuple[list[int], list[int]]:
+        return self.closed_form_given({})
+
+    def closed_form_given(self, settings: Mapping[str, int]) -> tuple[list[int], list[int]]:
+        """The nodes of the assignments and of the point, when some variables start at these."""
         graph, definition = self.graph, self.definition
         scope = {name: graph.leaf(Leaf("parameter", name)) for name in self.parameters}
         for name in (*self.variables, *self.shocks):
             scope[name] = graph.constant(definition.initial_values.get(name, 0.0))
+        scope.update(settings)
         assigned = []
         for assignment in definition.steady_state or ():
             scope[assignment.name] = self.lowering.lower(assignment.value, scope)
             assigned.append(scope[assignment.name])
         levels = [scope[name] for name in self.variables]
         if definition.loglinear:
-            levels = [graph.apply(op.LOG, level) for level in levels]
+            declared = len(definition.variables)
+            levels[:declared] = [graph.apply(op.LOG, level) for level in levels[:declared]]
         return assigned, [scope[name] for name in self.parameters] + levels
 
     @cached_property
@@ -216,7 +246,9 @@ class CompiledModel:
     def used_parameters(self) -> frozenset[str]:
         """The parameters whose given values matter; `steady_state_model` overrides some."""
         graph, point = self.graph, self._closed_form_nodes[1]
-        roots = [*self.residuals, *self._dynamic_outputs["trends"]]
+        roots = [*self.residuals, *self._dynamic_outputs["trends"], self.measured]
+        if self.planner is not None:
+            roots += [self.planner.objective, self.planner.discount]
         read = {leaf.name for leaf in graph.leaves_below(roots, PARAMETER)}
         read.update(self.parameters[len(self.definition.parameters) :])
         roots = [node for name, node in zip(self.parameters, point, strict=False) if name in read]
