@@ -40,12 +40,19 @@ class StaticSystem:
         best, least = start, np.inf
         with np.errstate(all="ignore"):
             for point, converged in self._attempts(start, anchor, thorough):
-                if converged:
+                if converged and self._is_root(point):
                     return point, True
                 misfit = np.abs(self.evaluate(point)[0]).max()
                 if misfit < least:
                     best, least = point, misfit
         return best, False
+
+    def _is_root(self, point: np.ndarray) -> bool:
+        """Steps also shrink where a slope is unbounded, as that of ``k^alpha`` near zero."""
+        values = self.program.run(point)[0]
+        terms = np.abs(values[self.size :] * point[self.entries[:, 1]])
+        sizes = np.fmax(np.bincount(self.entries[:, 0], terms, self.size), 1.0)
+        return bool((np.abs(values[: self.size]) <= 1e-7 * sizes).all())
 
     def _attempts(
         self, start: np.ndarray, anchor: np.ndarray | None, thorough: bool
@@ -88,6 +95,8 @@ class StaticSystem:
         point = start.copy()
         for _ in range(50):
             residuals, jacobian = self.evaluate(point)
+            if not residuals.any():
+                return point, True
             if not np.isfinite(residuals.sum() + jacobian.sum()):
                 break
             levels = np.abs(point[self.first :]) + 1e-2

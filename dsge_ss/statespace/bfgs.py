@@ -10,9 +10,6 @@ import numpy as np
 
 Function = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
-# No coordinate moves further in one trial: a long first step lands in a logistic's flat tail.
-_LONGEST_STEP = 1.0
-
 
 def maximize(
     function: Function,
@@ -33,7 +30,9 @@ def maximize(
         promise = direction @ gradient
         if not promise > 1e-12 or idle >= 5:
             return z, iteration
-        found = _line_search(function, z, value, promise, direction, scales)
+        # Long steps, and the first above all, land in another basin or a logistic's flat tail.
+        reach = np.maximum(np.maximum(3 * scales, 1.0), np.abs(z) / 2) if iteration else scales
+        found = _line_search(function, z, value, promise, direction, reach)
         if found is None:
             return z, iteration
         step, new_value, new_gradient = found
@@ -56,9 +55,9 @@ def _line_search(
     value: float,
     slope: float,
     direction: np.ndarray,
-    scales: np.ndarray,
+    reach: np.ndarray,
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
-    limit = _LONGEST_STEP / np.abs(direction / np.maximum(10 * scales, 1.0)).max()
+    limit = 1 / np.abs(direction / reach).max()
     low, high, length = 0.0, np.inf, min(1.0, limit)
     best = None
     for trial in range(40):

@@ -113,11 +113,12 @@ class DSGE(Estimation, MLEModel):
         self.data.param_names = self.param_names
         self.k_trend = int(bool(spec._definition.observation_trends))
         self.trend_offset = int(finite_number(trend_offset, "trend_offset"))
-        self._initialization = self._checked_start(initialization)
+        # Constructor arguments that a clone takes instead of this model's; see `extend`.
+        self._for_other_data: dict[str, Any] = {}
         # What `update` put in `ssm`. Anything else there is the user's, and replaces our start.
         self._installed: Initialization | None = None
         self._reference = self._find_reference()
-        self._cached_likelihood = self._new_likelihood(self._initialization)
+        self._cached_likelihood = self._new_likelihood(self._checked_start(initialization))
         with suppress(SolutionError):
             self._refuse_singularity(self._cached_likelihood.solve(self._reference, explain=False))
         self._own_attributes = set(self.__dict__) - inherited | {"_own_attributes"}
@@ -360,10 +361,10 @@ class DSGE(Estimation, MLEModel):
     def _get_init_kwds(self) -> dict[str, Any]:
         return {
             "spec": self.spec,
-            "initialization": self._initialization,
+            "initialization": self._likelihood.initialization,
             "loglikelihood_burn": self.loglikelihood_burn,
             "trend_offset": self.trend_offset,
-        }
+        } | self._for_other_data
 
     def _subclass_attributes(self) -> dict[str, Any]:
         return {k: v for k, v in self.__dict__.items() if k not in self._own_attributes}

@@ -124,8 +124,10 @@ class DSGEResults(Evaluation, Presentation, Updating, MLEResults):
         likelihood = self.model._likelihood
         if likelihood.initialization is self._start and likelihood.burn == self._burn:
             return self.model
-        settings = {"initialization": self._start, "loglikelihood_burn": self._burn}
-        return self.model.clone(self.model.data.orig_endog, **settings)
+        return self._new_model()
+
+    def _new_model(self) -> Any:
+        return self.model.clone(self.model.data.orig_endog, **self._same_beginning(self._start))
 
     def _curvature(self, prior: bool) -> Curvature:
         if prior not in self._curvatures:
@@ -210,10 +212,14 @@ class DSGEResults(Evaluation, Presentation, Updating, MLEResults):
         steps = int(steps) if isinstance(steps, np.integer) else steps
         return super().get_forecast(steps, signal_only, **kwargs)
 
+    def forecast(self, steps: Any = 1, signal_only: bool = False, **kwargs: Any) -> Any:
+        """Return the mean of `get_forecast`."""
+        steps = int(steps) if isinstance(steps, np.integer) else steps
+        return super().forecast(steps, signal_only, **kwargs)
+
     def simulation_smoother(self, simulation_output: Any = None, **kwargs: Any) -> Any:
         """Return statsmodels' simulation smoother at `params`; its ``simulate`` makes a draw."""
-        own = self._own_model()
-        model = own.clone(own.data.orig_endog, initialization=self._start)
+        model = self._new_model()
         model.update(self.params)
         return model.simulation_smoother(simulation_output, **kwargs)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -66,6 +67,10 @@ def _restore_start(state: Any) -> str | Known:
     return Known(**{name: np.array(numbers, dtype=float) for name, numbers in state.items()})
 
 
+def _with_start(settings: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    return {k: convert(v) if k == "initialization" else v for k, v in settings.items()}
+
+
 def model_state(model: DSGE) -> dict[str, Any]:
     cls = type(model)
     return {
@@ -78,6 +83,7 @@ def model_state(model: DSGE) -> dict[str, Any]:
         "initialization": _start_state(model._likelihood.initialization),
         "loglikelihood_burn": int(model.loglikelihood_burn),
         "trend_offset": model.trend_offset,
+        "for_other_data": _with_start(model._for_other_data, _start_state),
     }
 
 
@@ -87,7 +93,7 @@ def restore_model(state: dict[str, Any], base: type[DSGE]) -> DSGE:
         cls = base if cls == base.__name__ else getattr(import_module(_LIBRARY), cls)
     spec = Specification._restore(state["specification"])
     index = restore_index(state["index"], len(state["data"]))
-    return cls._assemble(
+    model = cls._assemble(
         state["attributes"],
         pd.DataFrame(state["data"], index, list(spec.observables)),
         spec=spec,
@@ -95,6 +101,8 @@ def restore_model(state: dict[str, Any], base: type[DSGE]) -> DSGE:
         loglikelihood_burn=state["loglikelihood_burn"],
         trend_offset=state["trend_offset"],
     )
+    model._for_other_data = _with_start(state.get("for_other_data", {}), _restore_start)
+    return model
 
 
 def results_state(results: DSGEResults) -> dict[str, Any]:

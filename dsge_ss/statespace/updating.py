@@ -46,7 +46,7 @@ class Updating:
     ) -> Any:
         """Apply the parameters to other data, as in statsmodels; columns match by name."""
         if copy_initialization:
-            kwargs.setdefault("initialization", self._first_state)
+            kwargs = self._same_beginning(self._first_state) | kwargs
         return self._apply(self.model.clone(endog, exog, **kwargs), refit, fit_kwargs)
 
     def append(
@@ -64,10 +64,16 @@ class Updating:
             0, self.nobs + len(new := self._following(endog)) - 1
         )[3]
         both = pd.DataFrame(np.vstack([earlier, new]), index, earlier.columns)
-        kwargs.setdefault(
-            "initialization", self._first_state if copy_initialization else self._start
-        )
-        return self.apply(both, exog, refit, fit_kwargs, **kwargs)
+        settings = self._same_beginning(self._first_state if copy_initialization else self._start)
+        return self.apply(both, exog, refit, fit_kwargs, **settings | kwargs)
+
+    def _same_beginning(self: Any, start: str | Known) -> dict[str, Any]:
+        """The constructor arguments for a sample that begins as this one does."""
+        return {
+            "initialization": start,
+            "loglikelihood_burn": self._burn,
+            "trend_offset": self.model.trend_offset,
+        }
 
     def extend(
         self: Any, endog: Any, exog: Any = None, fit_kwargs: Any = None, **kwargs: Any
@@ -92,7 +98,8 @@ class Updating:
         }
         model = self.model.clone(new, exog, **settings | kwargs)
         # The carried-over state belongs to this sample, not to other data that `apply` may bring.
-        model._initialization = self.model._initialization
+        original = self.model._get_init_kwds()
+        model._for_other_data = {key: original[key] for key in settings}
         return self._apply(model, False, fit_kwargs)
 
     def _rerun(self: Any) -> None:
