@@ -118,3 +118,18 @@ def plot_series(
         ax.margins(x=0)
     add_note(figure, note)
     return figure
+
+
+def plot_shocks(
+    table: pd.DataFrame, shocks: Names = None, *, paths: pd.DataFrame, labels: Labels = None
+) -> Figure:
+    """Draw the `paths` of shocks, with the ``model std`` and ``p-value`` of each from `table`."""
+    shocks, _ = choose(shocks, table.index, "shock", len(table))
+    figure = plot_series(paths, shocks, zero_line=True, labels=labels)
+    for ax, name in zip(figure.axes, shocks, strict=True):
+        width = 2 * table.loc[name, "model std"]
+        ax.axhspan(-width, width, color="#E8E8E8", zorder=0, label="2 standard deviations")
+        if np.isfinite(p_value := table.loc[name, "p-value"]):
+            ax.set_xlabel(f"Ljung-Box p = {p_value:.3f}", fontsize=8, color=GREY)
+    legend_below(figure)
+    return figure

@@ -82,7 +82,7 @@ def named_panels(
     """Like `panels`, with long and TeX names as titles."""
     figure, axes = panels(names, columns, size)
     for ax, name in zip(axes, names, strict=True):
-        ax.set_title(shown(name, labels, round(12 * size[0])), fontsize=9)
+        ax.set_title(shown(name, labels, round(11 * size[0])), fontsize=9)
     return figure, axes
 
 

@@ -86,7 +86,7 @@ def _grid(shocks: list[str], variables: list[str], labels: Labels) -> tuple[Figu
     if len(shocks) == 1 or len(variables) == 1:
         return named_panels(variables if len(shocks) == 1 else shocks, labels, size=(2.5, 1.8))
     titles = shocks + [""] * (len(shocks) * (len(variables) - 1))
-    figure, axes = named_panels(titles, labels, len(shocks), (1.9, 1.35))
+    figure, axes = named_panels(titles, labels, len(shocks), (2.0, 1.45))
     for ax, variable in zip(axes[:: len(shocks)], variables, strict=True):
         ax.set_ylabel(shown(variable, labels, 17), fontsize=9)
     figure.align_ylabels()

@@ -21,19 +21,23 @@ from dsge_ss.plots.names import (
     shown,
     times,
 )
-from dsge_ss.plots.style import COLORS, GREY, legend_below, panels
+from dsge_ss.plots.style import COLORS, GREY, panels
 
 # Seven colours under five patterns keep 35 parts apart, in print and for colour-blind readers.
 _HATCHES = ("", "/////", ".....", "\\\\\\\\\\", "xxxx")
 # Parts that are not shocks are grey, and are never merged with others.
-_GREYS = {"initial conditions": "#C8C8C8", "measurement error": "#555555"}
+_GREYS = {
+    "initial conditions": "#C8C8C8",
+    "earlier data": "#C8C8C8",
+    "measurement error": "#555555",
+}
 
 
 def plot_decomposition(
     table: pd.DataFrame,
     variables: Names = None,
     *,
-    most: int | None = 10,
+    most: int | None = 13,
     start: Any = None,
     end: Any = None,
     omit: Sequence[str] = (),
@@ -76,7 +80,7 @@ def plot_shares(
     table: pd.DataFrame,
     variables: Names = None,
     *,
-    most: int | None = 10,
+    most: int | None = None,
     labels: Labels = None,
     preferred: Sequence[str] = (),
 ) -> Figure:
@@ -120,7 +124,8 @@ def _merged(
     sizes = pd.DataFrame([table.abs().sum() for table in tables])
     importance = sizes.div(sizes.sum(axis=1), axis=0).max().fillna(0.0)
     greys = [name for name in columns if name in _GREYS and importance[name] > 1e-12]
-    ranked = importance.drop(list(_GREYS), errors="ignore").sort_values(ascending=False)
+    ranked = importance.drop(list(_GREYS), errors="ignore")
+    ranked = ranked[ranked > 1e-12].sort_values(ascending=False, kind="stable")
     small = []
     if most is not None and len(ranked) > whole_number(most, "most") + 1:
         small = list(ranked.index[most:])
@@ -131,7 +136,7 @@ def _merged(
     for name in kept:
         pattern, color = divmod(by_size.index(name), 7)
         style = {"facecolor": COLORS[color], "hatch": _HATCHES[pattern % len(_HATCHES)]}
-        styles.append({**style, "label": shown(name, labels, 40)})
+        styles.append({**style, "label": shown(name, labels, 60)})
     styles += [{"facecolor": _GREYS[name], "label": name} for name in greys]
     merged = [table[kept + greys] for table in tables]
     if small:
@@ -164,9 +169,19 @@ def _bars(draw: Any, shares: pd.DataFrame, styles: list[dict[str, Any]]) -> None
         base = base + column
 
 
-def _legend(figure: Figure, entries: int) -> None:
+def _legend(figure: Figure, parts: int) -> None:
     """Add the legend, and the height that it takes."""
-    legend_below(figure)
-    if entries:
-        height = figure.legends[0].get_window_extent().height / figure.dpi
-        figure.set_figheight(figure.get_figheight() + max(height - 0.4, 0.0))
+    found, names = figure.axes[0].get_legend_handles_labels()
+    # Each part may be drawn twice, above and below zero, and then comes the total.
+    entries = list(zip(found, names, strict=True))
+    entries = entries[:parts] + entries[2 * parts :]
+    # Labels with TeX are far narrower than their text is long, so measure them.
+    for columns in range(min(len(entries), 5), 0, -1):
+        style = {"frameon": False, "fontsize": 8, "handleheight": 1.2, "columnspacing": 1.2}
+        handles, texts = zip(*entries, strict=True)
+        legend = figure.legend(handles, texts, loc="outside lower center", ncols=columns, **style)
+        width, height = legend.get_window_extent().size / figure.dpi
+        if width <= figure.get_figwidth() - 0.1 or columns == 1:
+            figure.set_figheight(figure.get_figheight() + max(height - 0.4, 0.0))
+            return
+        legend.remove()

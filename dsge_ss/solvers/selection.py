@@ -13,6 +13,7 @@ from dsge_ss._messages import require_known
 from dsge_ss.errors import ArgumentError
 
 UNGROUPED = "other shocks"
+INITIAL = "initial conditions"
 
 
 def positions(chosen: Any, known: Sequence[str], kind: str) -> np.ndarray:
@@ -54,3 +55,11 @@ def grouping(
         taken = columns[columns.duplicated()][0]
         raise ArgumentError(f"The table has its own column '{taken}'; give the group another name.")
     return names, members
+
+
+def by_variable_and_part(
+    values: np.ndarray, dates: pd.Index, variables: pd.Index, parts: Sequence[str]
+) -> pd.DataFrame:
+    """Label an array of dates by variables by parts."""
+    columns = pd.MultiIndex.from_product([variables, parts], names=["variable", "part"])
+    return pd.DataFrame(values.reshape(len(dates), -1), dates, columns)

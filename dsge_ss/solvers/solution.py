@@ -16,8 +16,11 @@ from dsge_ss.solvers import qz, variance_shares
 from dsge_ss.solvers.covariance import lower_root
 from dsge_ss.solvers.filters import DYNARE_GRID, Filter
 from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.forecast import Forecast
+from dsge_ss.solvers.identification import TOLERANCE, Identification
 from dsge_ss.solvers.linear_system import LinearSystem
 from dsge_ss.solvers.moments import Moments, spectrum
+from dsge_ss.solvers.origin import Origin
 from dsge_ss.solvers.selection import grouping
 from dsge_ss.solvers.solver import Linearization
 from dsge_ss.symbolic.model import CompiledModel
@@ -140,7 +143,7 @@ class Solution:
             Keep only the cycles from this shortest to this longest period, such as (6, 32).
         grid : int or None
             Filtered moments are sums over this many frequencies, by default as in Dynare. None
-            integrates exactly, which moves band-pass variances by a percent or two.
+            integrates exactly, which moves band-pass variances by a few percent.
 
         Returns
         -------
@@ -227,6 +230,80 @@ class Solution:
         chosen = Filter.of(hp_filter, bandpass)
         table = spectrum(self._system(), self._variables, frequencies, chosen)
         return self._drawn(table, "curves.plot_spectrum")
+
+    def forecast(self, steps: int = 12, *, initial: Any = None) -> Forecast:
+        """Forecast every variable without data, to first order.
+
+        Parameters
+        ----------
+        steps : int
+            How many periods, which count from 1.
+        initial : dict or Series, optional
+            Levels in period 0, and under names like ``"y(-1)"`` or ``("y", -1)`` before it, as in
+            Dynare's ``histval``. What is left out starts at the steady state.
+
+        Returns
+        -------
+        Forecast
+            With ``mean``, ``std``, ``conf_int()``, ``decomposition()`` and a fan chart, ``plot()``.
+        """
+        return Forecast(self, Origin.given(self, initial), steps)
+
+    def conditional_forecast(
+        self,
+        conditions: Any,
+        shocks: Any = None,
+        steps: int | None = None,
+        *,
+        anticipated: bool = False,
+        initial: Any = None,
+    ) -> Forecast:
+        """Forecast every variable without data, holding some to given paths.
+
+        Parameters
+        ----------
+        conditions : dict or DataFrame
+            From a variable or shock to its levels: a list from period 1 on, or a dict or Series
+            by period. NaN leaves a period free.
+        shocks : list of str or dict, optional
+            The shocks that meet the conditions; by default all. Given a choice, they take their
+            likeliest values. A dict from variables to shocks, like Dynare's ``controlled_varexo``,
+            uses each shock only in the periods in which its variable is held.
+        steps : int, optional
+            How many periods: by default 12, or up to the last condition if that is later.
+        anticipated : bool
+            Whether agents know those shocks from period 1, or are surprised by each.
+        initial : dict or Series, optional
+            As in `forecast`.
+
+        Returns
+        -------
+        Forecast
+        """
+        origin, conditions = Origin.given(self, initial), {} if conditions is None else conditions
+        return Forecast(self, origin, steps, conditions, shocks, anticipated)
+
+    def identification(
+        self, params: str | Sequence[str] | None = None, *, tolerance: float = TOLERANCE
+    ) -> Identification:
+        """Find the parameters, or combinations, that the observables cannot pin down.
+
+        It takes the rank of the exact Jacobian of the observables' means, trends and spectral
+        density, to first order and at this solution's parameters. It needs no data.
+
+        Parameters
+        ----------
+        params : list of str, optional
+            The parameters to check, with the others known. By default those that the model
+            estimates.
+        tolerance : float
+            Singular values below this count as zero; the Jacobian's columns have length 1.
+
+        Returns
+        -------
+        Identification
+        """
+        return Identification(self, params, tolerance)
 
     def simulate(
         self, periods: int | None = None, shocks: Any = None, rng: Any = None
