@@ -30,8 +30,8 @@ def maximize(
         promise = direction @ gradient
         if not promise > 1e-12 or idle >= 5:
             return z, iteration
-        # Long steps, and the first above all, land in another basin or a logistic's flat tail.
-        reach = np.maximum(np.maximum(3 * scales, 1.0), np.abs(z) / 2) if iteration else scales
+        # Long steps land in another basin or a logistic's flat tail.
+        reach = np.maximum(np.maximum(3 * scales, 1.0), np.abs(z) / 2)
         found = _line_search(function, z, value, promise, direction, reach)
         if found is None:
             return z, iteration

@@ -141,7 +141,8 @@ def parameter_changes(solver: Solver, values: np.ndarray, block: Block) -> tuple
         for _ in range(20):
             middle = (good + bad) / 2
             good, bad = (middle, bad) if _solves_at(solver, values, i, middle) else (good, middle)
-        change = f"{name}, now {now:.6g}, is {'above' if is_above else 'below'} {round(good, 5) + 0.0:.4g}"
+        side = "above" if is_above else "below"
+        change = f"{name}, now {now:.6g}, is {side} {round(good, 5) + 0.0:.4g}"
         named_for_inflation = bool(_RESPONSE_TO_INFLATION.match(name))
         distance = abs(good - now) / max(abs(now), abs(good), 1e-12)
         found.append((not named_for_inflation, not is_policy[name], distance, change))
