@@ -44,10 +44,10 @@ def test_faults_exit_with_1(check, old, new, message):
 
 
 def test_warnings_leave_the_exit_code(check):
-    text = OBSERVED.replace("kappa = 0.1", "kappa = rho/5") + "estimated_params; rho, 0.5; end;"
+    text = OBSERVED.replace("kappa = 0.1", "kappa = beta/10") + "estimated_params; beta, 0.99; end;"
     code, said = check(text, ds.parse_mod(OBSERVED).solve().simulate(40, rng=0) + 400)
     assert code == 0
-    assert "kappa was computed once from rho" in said and "Check the units" in said
+    assert "kappa was computed once from beta" in said and "Check the units" in said
 
 
 def test_unit_roots_are_named(check):
