@@ -10,6 +10,8 @@ and r is what the states' rows of y hold beyond f. Only f is squared, so paths c
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +49,11 @@ class Pruned(NamedTuple):
             values[first : first + step] = 0.5 * squares @ flat.T
         return values
 
+    def curved_along(self, directions: np.ndarray) -> np.ndarray:
+        """Find the variables whose quadratic terms involve these directions of the states."""
+        bent, n = self.curvature[:, :, : len(self.states)] @ directions, len(self.linear)
+        return _stands_out(bent.reshape(n, -1), self.curvature.reshape(n, -1))
+
     def path(self, innovations: np.ndarray, start: np.ndarray) -> np.ndarray:
         """Return the pruned deviations that follow the first-order states `start`."""
         k = len(self.states)
@@ -83,10 +90,8 @@ class Cycle:
     ----------
     trend, basis
         Orthonormal bases of the unit roots' invariant subspace, and of the states across it.
-    is_stationary
-        For each variable. The moments of the others mean nothing.
-    curved_in_trend
-        Whether each variable's quadratic terms involve the unit roots.
+    transition, on_states
+        Those of the stationary states.
     first_cov
         The covariance of the first-order states, in `basis`.
     """
@@ -104,35 +109,35 @@ class Cycle:
         change = linalg.block_diag(self.basis, np.eye(len(system.shock_cov)))
         self._linear, self._shift = system.linear @ change, system.shift
         self._curvature = sandwich(system.curvature, change) if count else system.curvature
-        self._on_states = self._linear[:, : k - count]
+        self.on_states = self._linear[:, : k - count]
         # From a quantity for each variable to its value for the stationary states.
         self._pick = self.basis.T @ np.eye(len(system.linear))[states]
         self._step = self._pick @ self._linear
-        self._transition, impact = np.hsplit(self._step, [k - count])
+        self.transition, impact = np.hsplit(self._step, [k - count])
         self.first_cov = self._lyapunov(impact @ system.shock_cov @ impact.T)
         self._point_cov = linalg.block_diag(self.first_cov, system.shock_cov)
 
-        sizes = np.abs(system.curvature).max(axis=(1, 2), initial=0.0)
-        bent = (system.curvature[:, :, :k] @ self.trend).reshape(len(sizes), -1)
-        floors = NEGLIGIBLE * sizes + 1e-13 * sizes.max(initial=0.0)
-        self.curved_in_trend = np.abs(bent).max(axis=1, initial=0.0) > floors
-        driven = system.linear[:, :k] @ self.trend
-        if self.curved_in_trend.any():
-            reach = self._pick @ (bent * self.curved_in_trend[:, None]) / np.abs(bent).max()
-            spread = self._lyapunov(reach @ reach.T)
-            driven = np.hstack([driven, self._on_states @ spread])
-        sizes = np.abs(system.linear).max(axis=1, initial=0.0)
-        floors = NEGLIGIBLE * sizes + 1e-13 * sizes.max(initial=0.0)
-        drifts = np.abs(driven).max(axis=1, initial=0.0) > floors
-        self.is_stationary = ~(drifts | self.curved_in_trend)
+        self._system = system
+
+    @cached_property
+    def is_stationary(self) -> np.ndarray:
+        """For each variable; the moments of the others mean nothing."""
+        system, k = self._system, len(self.trend)
+        curved, driven = system.curved_along(self.trend), system.linear[:, :k] @ self.trend
+        if curved.any():
+            # A stable state that is fed by a square of the trend has no moments either.
+            bent = (system.curvature[:, :, :k] @ self.trend).reshape(len(curved), -1)
+            reach = self._pick @ (bent * curved[:, None]) / np.abs(bent).max()
+            driven = np.hstack([driven, self.on_states @ self._lyapunov(reach @ reach.T)])
+        return ~(curved | _stands_out(driven, system.linear))
 
     def _lyapunov(self, constant: np.ndarray) -> np.ndarray:
-        transition = np.ascontiguousarray(self._transition)
+        transition = np.ascontiguousarray(self.transition)
         return dense.stein(transition, transition, np.ascontiguousarray(constant))
 
     def _settle(self, pushes: np.ndarray) -> np.ndarray:
-        gap = np.eye(len(self._transition)) - self._transition
-        return pushes + self._on_states @ np.linalg.solve(gap, self._pick @ pushes)
+        gap = np.eye(len(self.transition)) - self.transition
+        return pushes + self.on_states @ np.linalg.solve(gap, self._pick @ pushes)
 
     def resting_point(self) -> np.ndarray:
         """Where the variables settle if no shock ever comes."""
@@ -141,9 +146,14 @@ class Cycle:
     def mean(self) -> np.ndarray:
         return self._settle(self._shift + 0.5 * np.tensordot(self._curvature, self._point_cov))
 
-    def covariances(self, lags: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return ``Cov(y, y(-h))`` for h up to `lags`: of the first-order part, and of the rest."""
-        on_states, transition, pick = self._on_states, self._transition, self._pick
+    def second_order_states(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the mean of r, and its covariance in `basis`."""
+        covariance = self._pick @ next(self.covariances())[1] @ self._pick.T
+        return self.basis @ self._pick @ self.mean(), covariance
+
+    def covariances(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield ``Cov(y, y(-h))`` for h = 0, 1, ...: of the first-order part, and of the rest."""
+        on_states, transition, pick = self.on_states, self.transition, self._pick
         n, k = on_states.shape
         in_states = self._curvature[:, :k, :k].reshape(n, k * k)
         # Cov(q, z z'), then Cov(q, f f'), then Cov(r, f f').
@@ -152,13 +162,19 @@ class Cycle:
         with_squares = solve_sylvester(transition, transition.T, mix(pick, fresh))
         cross = 0.5 * on_states @ with_squares.reshape(k, k * k) @ in_states.T
         own = 0.5 * with_point.reshape(n, -1) @ self._curvature.reshape(n, -1).T + cross + cross.T
-        second = [own + on_states @ self._lyapunov(pick @ own @ pick.T) @ on_states.T]
-        first = [self._linear @ self._point_cov @ self._linear.T]
-        if lags:
-            with_squares = mix(on_states, sandwich(with_squares, transition.T)) + fresh
-        for _ in range(lags):
-            first.append(on_states @ pick @ first[-1])
-            squared = 0.5 * in_states @ with_squares.reshape(n, k * k).T
-            second.append(on_states @ pick @ second[-1] + squared)
+        second = own + on_states @ self._lyapunov(pick @ own @ pick.T) @ on_states.T
+        first = self._linear @ self._point_cov @ self._linear.T
+        yield first, second
+        with_squares = mix(on_states, sandwich(with_squares, transition.T)) + fresh
+        while True:
+            first, second = on_states @ (pick @ first), on_states @ (pick @ second)
+            second += 0.5 * in_states @ with_squares.reshape(n, k * k).T
+            yield first, second
             with_squares = sandwich(with_squares, transition.T)
-        return np.array(first), np.array(second)
+
+
+def _stands_out(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """Whether each row of `part` is more than the rounding noise of that row of `whole`."""
+    sizes = np.abs(whole).max(axis=1, initial=0.0)
+    floors = NEGLIGIBLE * sizes + 1e-13 * sizes.max(initial=0.0)
+    return np.abs(part).max(axis=1, initial=0.0) > floors

@@ -14,10 +14,12 @@ from dsge_ss._arguments import finite_number, one_of, whole_number
 from dsge_ss._messages import listing, require_known
 from dsge_ss.errors import ArgumentError, DSGEWarning
 from dsge_ss.kernels.jit import one_blas_thread
-from dsge_ss.plots.table import drawn_by
 from dsge_ss.solvers.covariance import lower_root
+from dsge_ss.solvers.filters import DYNARE_GRID, Filter
 from dsge_ss.solvers.first_order import Rule
+from dsge_ss.solvers.moments import Moments
 from dsge_ss.solvers.pruned import Cycle, Pruned
+from dsge_ss.solvers.pruned_moments import PrunedMoments
 from dsge_ss.solvers.second_order_terms import second_order_terms
 from dsge_ss.solvers.solution import Solution
 from dsge_ss.solvers.solver import Linearization
@@ -31,8 +33,9 @@ class SecondOrderSolution(Solution):
     """The rule ``y = ybar + risk_shift + G z + z' Q z / 2``, with ``z = [s(-1) - sbar; e]``.
 
     Get one from ``Specification.solve(order=2)``. `simulate` and `moments` are those of the
-    pruned second-order system. `decision_rule`, `irf`, `variance_decomposition`, `spectrum` and
-    `eigenvalues` describe its first-order part; see `quadratic_terms` and `generalized_irf`.
+    pruned second-order system. All else that it inherits describes the first-order part:
+    `decision_rule`, `eigenvalues`, `irf`, `variance_decomposition`, `spectrum`, the forecasts and
+    `identification`. See `quadratic_terms` and `generalized_irf`.
     """
 
     order = 2
@@ -90,6 +93,36 @@ class SecondOrderSolution(Solution):
         deviations = np.where(self._cycle.is_stationary, deviations, np.nan)
         return self.steady_state + deviations[: len(self._variables)]
 
+    def moments(
+        self,
+        lags: int = 5,
+        *,
+        hp_filter: float | None = None,
+        bandpass: tuple[float, float] | None = None,
+        grid: int | None = DYNARE_GRID,
+    ) -> Moments:
+        """Compute the moments of the pruned system in closed form, for Gaussian shocks.
+
+        These are Dynare's with its ``pruning`` option. Without it, Dynare gives the same means
+        but first-order variances.
+
+        Parameters
+        ----------
+        lags, hp_filter, bandpass, grid
+            As for `Solution.moments`.
+
+        Returns
+        -------
+        Moments
+            Variables with a unit root have NaN, even if a filter would remove it.
+        """
+        chosen = Filter.of(hp_filter, bandpass, grid)
+        system: Any = PrunedMoments(self._cycle, np.arange(len(self._variables)), chosen)
+        with one_blas_thread():
+            moments = Moments(system, self._levels(self._cycle.mean()), lags, None, self._labels)
+        moments._filter = chosen
+        return moments
+
     def simulate(
         self, periods: int | None = None, shocks: Any = None, rng: Any = None, pruning: bool = True
     ) -> pd.DataFrame:
@@ -116,7 +149,8 @@ class SecondOrderSolution(Solution):
             path = self._until_explosion(
                 self._pruned.unpruned_path(innovations, start), path, index
             )
-        return pd.DataFrame(path[:, :k] + self._at.steady_state[:k], index, self._variables)
+        levels = pd.DataFrame(path[:, :k] + self._at.steady_state[:k], index, self._variables)
+        return self._drawn(levels, "curves.plot_series")
 
     def _until_explosion(self, path: np.ndarray, pruned: np.ndarray, index: Any) -> np.ndarray:
         sizes = np.maximum(np.abs(pruned).max(axis=0), np.abs(self._at.steady_state))
@@ -170,7 +204,8 @@ class SecondOrderSolution(Solution):
             responses[:, shock] = (self._pruned.path(innovations, states) - baseline)[:, :k]
         columns = pd.MultiIndex.from_product([self._shocks, self._variables])
         index = pd.RangeIndex(1, periods + 1, name="period")
-        return pd.DataFrame(responses.reshape(periods, -1), index, columns)
+        table = pd.DataFrame(responses.reshape(periods, -1), index, columns)
+        return self._drawn(table, "responses.plot_responses")
 
     def compare_orders(
         self, periods: int = 40, size: str = "std", scale: float = 1.0
@@ -185,15 +220,11 @@ class SecondOrderSolution(Solution):
         Returns
         -------
         DataFrame
-            With columns (order, shock, variable).
+            With columns (order, shock, variable). Draw it with ``.plot(shocks, variables)``.
         """
         second = self.generalized_irf(periods, size, scale)
         both = pd.concat({1: scale * self.irf(periods, size), 2: second}, axis=1, names=["order"])
-        return drawn_by(both, "orders.plot_orders", titles=self._long_names())
-
-    def _long_names(self) -> dict[str, str]:
-        labels = self._model.definition.labels
-        return {name: label.long_name for name, label in labels.items() if label.long_name}
+        return self._drawn(both, "nonlinear.plot_orders")
 
     def _start(self, start: Any) -> np.ndarray:
         deviations = np.zeros(len(self._at.steady_state))

@@ -41,6 +41,8 @@ def second_order_terms(model: CompiledModel, at: Linearization, rule: Rule) -> T
     entries, values = _second_derivatives(model, at)
     if not len(values):
         return Terms(np.zeros((n, m, m)), np.zeros((n, m - k, m - k)), np.zeros(n))
+    if model.planner is not None and not model.planner.is_committed:
+        raise UnsupportedError("Policy under discretion is solved to first order only.")
 
     forward, pencil = model.forward, qz.Pencil.of(model, at.jacobian)
     to_states, expected = rule.matrix[model.states], rule.matrix[forward, :k]
