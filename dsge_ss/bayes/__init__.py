@@ -9,7 +9,19 @@ Keep the default sampler, ``"nuts"``, unless the posterior has several modes (``
 replicate a paper or plug in a particle likelihood (``"mh"``). Give long runs a ``store``.
 """
 
+from dsge_ss.bayes.bands import Bands, MomentBands
+from dsge_ss.bayes.comparison import compare
 from dsge_ss.bayes.posterior import Posterior
+from dsge_ss.bayes.predictive import PriorPredictive, prior_predictive
 from dsge_ss.bayes.sampling import load, sample
 
-__all__ = ["Posterior", "load", "sample"]
+__all__ = [
+    "Bands",
+    "MomentBands",
+    "Posterior",
+    "PriorPredictive",
+    "compare",
+    "load",
+    "prior_predictive",
+    "sample",
+]

@@ -14,7 +14,7 @@ from dsge_ss.errors import ArgumentError, EstimationError, ModelError
 from dsge_ss.kernels import densities
 from dsge_ss.statespace import storage
 from dsge_ss.statespace.model import DSGE
-from dsge_ss.statespace.parameters import unconstrain
+from dsge_ss.statespace.parameters import Parameters, unconstrain
 from dsge_ss.statespace.results import DSGEResults
 from dsge_ss.statespace.target import Target
 
@@ -37,17 +37,21 @@ def unpack(source: Any) -> tuple[DSGE, dict[str, float], np.ndarray | None]:
     return model, fixed, None if estimate is None else np.asarray(estimate, dtype=float)
 
 
-def require_priors(model: DSGE, fixed: Mapping[str, float], to_draw_from: bool = False) -> None:
-    priors = dict(zip(model.param_names, model._parameters.priors, strict=True))
-    free = [name for name in priors if name not in fixed]
-    if not free:
+def require_priors(parameters: Parameters, fixed: Mapping[str, float]) -> None:
+    priors = dict(zip(parameters.names, parameters.priors, strict=True))
+    if not priors.keys() - fixed.keys():
         raise ModelError("Every parameter is fixed, so there is nothing to draw.")
-    lacking = [name for name in free if priors[name] is None]
-    if lacking and (to_draw_from or not model._overrides("log_prior")):
+    if lacking := [name for name in priors if priors[name] is None and name not in fixed]:
         raise ModelError(
             f"These estimated parameters have no prior: {listing(lacking, 30)}. Give them one with "
             "spec.with_priors(...), or hold them with spec.fix(...) or model.fix_params(...)."
         )
+
+
+def require_model_priors(model: DSGE, fixed: Mapping[str, float]) -> None:
+    """A subclass's own `log_prior` stands for all the priors."""
+    if not (model._overrides("log_prior") and len(fixed) < len(model.param_names)):
+        require_priors(model._parameters, fixed)
 
 
 class Density:

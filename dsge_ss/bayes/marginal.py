@@ -14,24 +14,27 @@ from scipy import linalg, special, stats
 from dsge_ss.bayes.density import Density
 from dsge_ss.errors import DSGEWarning, EstimationError
 
+METHODS = ("harmonic", "laplace", "smc")
+
 # The weighting density is the average of normal densities cut to these shares of their mass.
 _SHARES = np.arange(1, 10) / 10
 _FOLDS = 8
 _TRIALS_PER_FOLD, _MORE_TRIALS_PER_FOLD = 25, 500
 
 
-def laplace(in_model_units: float, unbounded: float, name: str = "The") -> float:
+def laplace(values: np.ndarray, subject: str = "The posterior") -> float:
     """Dynare's Laplace approximation where it exists, else the one in unbounded coordinates."""
+    in_model_units, unbounded = values
     if np.isfinite(in_model_units):
         return float(in_model_units)
     if not np.isfinite(unbounded):
         raise EstimationError(
-            f"{name} posterior has no Laplace approximation: its mode is at the edge of the "
+            f"{subject} has no Laplace approximation: its mode is at the edge of the "
             "solvable region, or its Hessian is not positive definite. Sample it, and use "
             "method='harmonic' or 'smc'."
         )
     warnings.warn(
-        f"{name} posterior mode is on a bound or has a singular Hessian, so the Laplace "
+        f"{subject} has its mode on a bound, or a singular Hessian, so the Laplace "
         "approximation is taken in unbounded coordinates.",
         DSGEWarning,
         stacklevel=3,

@@ -85,6 +85,11 @@ def approximate(density: Density, mode: np.ndarray) -> Approximation:
     return Approximation(z, root, float(laplace))
 
 
+def laplace_values(mode: Curvature, around: Approximation) -> np.ndarray:
+    """The Laplace approximations in the model's units and in `z`; NaN where there is none."""
+    return np.array([mode.laplace if mode.is_optimum else np.nan, around.laplace])
+
+
 def in_model_units(density: Density, around: Approximation, mode: Curvature) -> Approximation:
     """The mode with its inverse Hessian; failing that, the approximation in `z` mapped back."""
     if mode.is_regular:

@@ -14,21 +14,20 @@ from dsge_ss._extras import require
 from dsge_ss._messages import counted, require_known
 from dsge_ss._version import __version__
 from dsge_ss.bayes import diagnostics, marginal, mode
+from dsge_ss.bayes.bands import Names, evenly
 from dsge_ss.bayes.density import Density
+from dsge_ss.bayes.paths import PathBands
 from dsge_ss.bayes.prior_draws import truncated
 from dsge_ss.bayes.run import Run
 from dsge_ss.bayes.settings import probability
 from dsge_ss.bayes.stored_model import StoredModel
 from dsge_ss.errors import ArgumentError, EstimationError, StoreError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
-from dsge_ss.specification import Specification
 from dsge_ss.statespace import fitting
 from dsge_ss.statespace.model import DSGE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Names = str | Iterable[str] | None
 
 _FLAGS = ("accepted", "diverging", "hit_edge")
 _COUNTS = ("tree_depth", "n_steps", "stages")
@@ -38,7 +37,7 @@ _MOST_PAIRED, _USUALLY_PAIRED = 12, 6
 _GREATEST_NOISE = 2.5
 
 
-class Posterior:
+class Posterior(PathBands):
     """Draws from the posterior of a model's parameters. Get one from `sample` or `load`."""
 
     def __init__(
@@ -51,7 +50,7 @@ class Posterior:
     ) -> None:
         self._run, self._tables, self._stored, self._model_state = run, tables, stored, model_state
         self._names = pd.Index(run.parameters, name="parameter")
-        self._length = len(tables[0])
+        self._length, self._spec = len(tables[0]), stored.specification
         every = -(-self._length // diagnostics.MOST_CHECKED)
         self._thinned = thinned or [table[::every] for table in tables]
 
@@ -81,9 +80,10 @@ class Posterior:
             )
         return Density(self._model_state, self._run.fixed, self._run.mode, self._run.limits)
 
-    @cached_property
-    def _spec(self) -> Specification:
-        return self._stored.specification
+    def _points(self, draws: int) -> np.ndarray:
+        places = np.divmod(evenly(len(self._tables) * self._length, draws), self._length)
+        rows = [self._tables[chain][draw] for chain, draw in zip(*places, strict=True)]
+        return np.array([self._density.target.complete(row[: len(self._names)]) for row in rows])
 
     def _values(self, names: Iterable[str] | None = None, every: int = 1) -> np.ndarray:
         """Chains by draws by the parameters or statistics of these `names`."""
@@ -157,8 +157,7 @@ class Posterior:
         with one_blas_thread(), np.errstate(all="ignore"):
             inside = fitting.inside(target, best, 1e-6)
             peak = mode.climb(target, inside if target.value(inside) > -np.inf else best)
-            unbounded = mode.approximate(self._density, peak.x).laplace
-        return peak.x, np.array([peak.laplace if peak.is_optimum else np.nan, unbounded])
+            return peak.x, mode.laplace_values(peak, mode.approximate(self._density, peak.x))
 
     def summary(self, prob: float = 0.9) -> pd.DataFrame:
         """Tabulate each parameter's prior and posterior.
@@ -243,7 +242,7 @@ class Posterior:
         -------
         float
         """
-        method = one_of(method or self._marginal_method, "method", ("harmonic", "laplace", "smc"))
+        method = one_of(method or self._marginal_method, "method", marginal.METHODS)
         if method == "harmonic":
             return self._harmonic_mean
         if method == "laplace":
@@ -251,7 +250,7 @@ class Posterior:
                 raise UnsupportedError(
                     "An estimated likelihood has no Laplace approximation. Use method='harmonic'."
                 )
-            return marginal.laplace(*self._peak[1])
+            return marginal.laplace(self._peak[1])
         if self._marginal_method != "smc":
             raise ArgumentError("Only draws from sample(method='smc') have that estimate.")
         return marginal.pooled_runs(self._statistics()[:, 0, 2])
@@ -311,11 +310,6 @@ class Posterior:
         index = pd.MultiIndex.from_product(levels, names=["chain", "draw"])
         return pd.DataFrame(np.vstack(self._values(names, every)), index, names)
 
-    @property
-    def _long_names(self) -> dict[str, str]:
-        labels = self._spec._definition.labels
-        return {name: label.long_name for name, label in labels.items() if label.long_name}
-
     def plot_posterior(self, parameters: Names = None) -> Figure:
         """Draw each parameter's prior against its posterior, with the mode.
 
@@ -341,7 +335,7 @@ class Posterior:
                 mass = prior._cdf(prior.upper) - prior._cdf(prior.lower)
                 curves[name] = pd.Series(np.exp(prior.logpdf(grid)) / mass, grid)
         modes = pd.Series(self._peak[0], self._names)
-        return plot_posterior(draws, curves, modes, limits, self._long_names)
+        return plot_posterior(draws, curves, modes, limits, self._spec._definition.labels)
 
     def plot_trace(self, parameters: Names = None) -> Figure:
         """Draw each chain's path.
@@ -357,7 +351,9 @@ class Posterior:
         """
         from dsge_ss.plots.posterior import plot_trace
 
-        return plot_trace(self._thinned_draws(self._chosen(parameters)), self._long_names)
+        return plot_trace(
+            self._thinned_draws(self._chosen(parameters)), self._spec._definition.labels
+        )
 
     def plot_pairs(self, parameters: Names = None) -> Figure:
         """Draw parameters against each other, and mark any divergences.
@@ -397,4 +393,4 @@ class Posterior:
         """
         from dsge_ss.plots.posterior import plot_convergence
 
-        return plot_convergence(self.brooks_gelman(parameters), self._long_names)
+        return plot_convergence(self.brooks_gelman(parameters), self._spec._definition.labels)

@@ -11,14 +11,13 @@ import numpy as np
 
 from dsge_ss._arguments import one_of
 from dsge_ss.bayes import mode, settings, workers
-from dsge_ss.bayes.density import Density, require_priors, unpack
+from dsge_ss.bayes.density import Density, require_model_priors, require_priors, unpack
 from dsge_ss.bayes.diagnostics import MOST_CHECKED
-from dsge_ss.bayes.limits import sampling_limits
 from dsge_ss.bayes.posterior import Posterior
 from dsge_ss.bayes.run import SAMPLERS, Run
 from dsge_ss.bayes.store import Store
 from dsge_ss.bayes.stored_model import StoredModel
-from dsge_ss.errors import ArgumentError, DSGEWarning, StoreError
+from dsge_ss.errors import DSGEWarning, StoreError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.statespace import storage
 from dsge_ss.statespace.model import DSGE
@@ -106,7 +105,9 @@ def sample(
         A `DSGEWarning` says so if its chains have not converged.
     """
     model, fixed, estimate = unpack(model)
-    require_priors(model, fixed, to_draw_from=method == "smc")
+    require_model_priors(model, fixed)
+    if method == "smc":
+        require_priors(model._parameters, fixed)
     wanted = settings.resolve(
         *(method, draws, chains, likelihood, len(model.param_names) - len(fixed)),
         **{"warmup": warmup, "drop": drop, "thin": thin, "target_accept": target_accept},
@@ -114,7 +115,8 @@ def sample(
     )
     workers.check_workers(n_jobs, client)
     progress = None if progress is None else one_of(progress, "progress", (True, False))
-    seed, start = _seed(rng), estimate if start_params is None else start_params
+    seed = settings.generator(rng).integers(2**32, size=4).tolist()
+    start = estimate if start_params is None else start_params
     model_state = storage.model_state(model)
 
     def draw_into(sink: workers.Sink, run: Run) -> None:
@@ -183,15 +185,6 @@ def load(folder: str | os.PathLike[str], model: DSGE | None = None) -> Posterior
     return _open(store, draws, model_state)
 
 
-def _seed(rng: Any) -> list[int]:
-    try:
-        return np.random.default_rng(rng).integers(2**32, size=4).tolist()
-    except (TypeError, ValueError):
-        raise ArgumentError(
-            f"rng must be a whole number from 0 or a numpy.random.Generator, not {rng!r}."
-        ) from None
-
-
 def _plan(
     model: DSGE,
     fixed: dict[str, float],
@@ -202,7 +195,7 @@ def _plan(
 ) -> Run:
     with one_blas_thread(), np.errstate(all="ignore"):
         peak = mode.find_mode(model, fixed, start_params)
-        at, limits = peak.target.complete(peak.x), sampling_limits(peak.target, peak.x)
+        at, limits = peak.target.complete(peak.x), peak.target.bounds
         density = Density(storage.model_state(model), fixed, at, limits)
         around = mode.approximate(density, peak.x)
         noise = 0.0
@@ -222,7 +215,7 @@ def _plan(
         fixed=fixed,
         mode=at,
         mode_value=float(peak.value),
-        laplace=np.array([peak.laplace if peak.is_optimum else np.nan, around.laplace]),
+        laplace=mode.laplace_values(peak, around),
         limits=limits,
         centre=np.ascontiguousarray(around.centre),
         root=np.ascontiguousarray(around.root),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
+import numpy as np
+
 from dsge_ss._arguments import finite_number, one_of, whole_number
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError
@@ -28,6 +30,15 @@ def _share(value: Any, name: str, may_be_zero: bool = False) -> float:
 
 def probability(prob: Any) -> float:
     return _share(prob, "prob")
+
+
+def generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ArgumentError(
+            f"rng must be a whole number from 0 or a numpy.random.Generator, not {rng!r}."
+        ) from None
 
 
 def _likelihood_settings(likelihood: Any, method: str) -> dict[str, Any] | None:
@@ -60,7 +71,8 @@ def resolve(
             f"{foreign[0]} is for method={' or '.join(owners)}."
         )
     if draws is None:
-        draws = 1000 if method != "mh" else 5000 if likelihood else max(10_000, 2500 * size)
+        walk = max(10_000, 2500 * size) if likelihood is None else 5000
+        draws = walk if method == "mh" else 1000
     settings = {
         "method": method,
         "draws": whole_number(draws, "draws", max(20, 2 * size + 4) if method == "smc" else 1),
