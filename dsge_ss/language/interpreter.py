@@ -11,13 +11,13 @@ from typing import Literal
 from dsge_ss.errors import DSGEError, UnsupportedError
 from dsge_ss.language import estimation_blocks, model_blocks, value_blocks, vocabulary
 from dsge_ss.language.definition import Location
-from dsge_ss.language.expressions import Expression, Number
+from dsge_ss.language.expressions import Expression, Name, Number
 from dsge_ss.language.grammar import Kind
 from dsge_ss.language.matlab import Matlab, Setting
 from dsge_ss.language.options import OptionValue, option_spans, read_options, unescape
 from dsge_ss.language.source import Source, find_file, read_text
 from dsge_ss.language.state import Calibration, Comovement, Policy, Unknown, unknown
-from dsge_ss.language.tokens import Scanner, Statement, is_name, is_string
+from dsge_ss.language.tokens import Scanner, Statement, is_string
 from dsge_ss.language.workspace import Workspace
 
 FORMAT_VERSION = 1
@@ -30,6 +30,7 @@ _POLICIES: dict[str, Literal["commitment", "discretion"]] = {
     "ramsey_policy": "commitment",
     "discretionary_policy": "discretion",
 }
+_DISCOUNT = "optimal_policy_discount_factor"
 _NO_VARIABLE_LIST = ("steady", "check", "resid", "ramsey_model", "simul", "model_diagnostics")
 
 
@@ -147,7 +148,7 @@ class Interpreter:
             chosen = structure.take_all(statement, Kind.PARAMETER)
             workspace.calibration.blocks[keyword] = tuple(chosen)
         elif keyword == "verbatim":
-            self._verbatim(statement)
+            self._verbatim()
         elif keyword == "load_params_and_steady_state" and not self.matlab.flow.is_skipping:
             self._load_values(statement)
         elif keyword == "dsge_ss":
@@ -182,13 +183,11 @@ class Interpreter:
             error = opening.error(f"The {keyword} block is not supported.", UnsupportedError, at=0)
             workspace.calibration.blocks[keyword] = error
 
-    def _verbatim(self, opening: Statement) -> None:
+    def _verbatim(self) -> None:
         scanner = self._scanner
         scanner.skip_matlab_comments()
         # Dynare ends the block at the first 'end;', even that of a loop.
-        while (upcoming := scanner.upcoming()) != ("end", ";"):
-            if not upcoming[0]:
-                raise opening.error("This verbatim block has no 'end;'.", at=0)
+        while scanner.upcoming() not in (("end", ";"), ("", "")):
             self.matlab.read(scanner)
             scanner.skip_matlab_comments()
         scanner.statement()
@@ -199,13 +198,7 @@ class Interpreter:
             self._policy(name, statement)
             statement.index = 1
         options = read_options(statement)
-        arguments = tuple(
-            statement.text(statement.index, len(statement.tokens) - 1).replace(",", " ").split()
-            if not all(
-                is_name(token) or token == "," for token in statement.tokens[statement.index : -1]
-            )
-            else [token for token in statement.tokens[statement.index : -1] if token != ","]
-        )
+        arguments = tuple(token for token in statement.tokens[statement.index : -1] if token != ",")
         if name in _NO_VARIABLE_LIST or "=" in statement.tokens[statement.index :]:
             statement.finish()
         if self.matlab.flow.is_skipping:
@@ -229,10 +222,10 @@ class Interpreter:
         )
         workspace.assigned.clear()
         self.matlab.settings.clear()
-        self._take_results(statement, self._results.get(len(self.steps) - 1, {}))
+        given = self._results.get(len(self.steps) - 1, {})
+        self._take_results(statement, given)
         if name in vocabulary.SOLVING and not (name == "resid" and not self.structure.steady_state):
             workspace.solve_steady_state(statement)
-            given = self._results.get(len(self.steps) - 1, {})
             workspace.solved |= {key: given[key] for key in workspace.solved if key in given}
         if name in vocabulary.COMPUTING:
             workspace.opaque = unknown(statement, "it uses what this command leaves in MATLAB")
@@ -264,6 +257,8 @@ class Interpreter:
         workspace = self.workspace
         earlier = workspace.calibration.policy
         policy = Policy(_POLICIES[name], statement.location, Number(1.0), 1.0, ())
+        if _DISCOUNT in self.structure.parameters:
+            policy = replace(policy, discount=Name(_DISCOUNT), discount_then=None)
         if earlier:
             policy = replace(earlier, regime=policy.regime, location=policy.location)
         for option, span in option_spans(statement).items():

@@ -27,7 +27,7 @@ _OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 _FOLLOWERS = ("elseif", "else", "endif", "endfor")
 
 
-@dataclass
+@dataclass(slots=True)
 class _Line:
     """A line of text, or a directive with the lines and the next branch that it governs."""
 

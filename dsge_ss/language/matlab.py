@@ -22,6 +22,8 @@ from dsge_ss.language.tokens import CLOSING, OPENING, Scanner, Statement, is_nam
 from dsge_ss.language.vocabulary import COMMANDS, HARMLESS_MATLAB, KEYWORDS
 from dsge_ss.language.workspace import Workspace
 
+MAX_STATEMENTS = 20_000
+
 _CAN_DO_ANYTHING = frozenset(
     {"eval", "evalc", "evalin", "assignin", "run", "set_param_value", "set_all_parameters"}
 )
@@ -50,11 +52,14 @@ class Matlab:
         self._effects: dict[Path, matlab_files.Effects] = {}
         self._loaded: dict[Path, dict[str, float | None] | None] = {}
         self._in_idiom = False
-        self._idiom_steps = 0
+        self._count = self._idiom_steps = 0
 
     def read(self, scanner: Scanner) -> bool:
         """Take the next statement; return whether more MATLAB follows on its line."""
         statement, goes_on = scanner.matlab()
+        self._count += 1
+        if self._count > MAX_STATEMENTS:
+            raise statement.error(f"A file is limited to {MAX_STATEMENTS:,} MATLAB statements.")
         if statement.peek() == "for" and self.flow.is_sure and self._copies(statement, scanner):
             return False
         opened = statement.peek() in ("for", "parfor", "while", "try")
@@ -133,7 +138,7 @@ class Matlab:
         is_known |= word in ("M_", "oo_", "options_") or workspace.holds(word)
         if is_known or word in HARMLESS_MATLAB or not is_name(word):
             return
-        if statement.peek(1) == "." and word not in COMMANDS:
+        if workspace.calibration.refusal or (statement.peek(1) == "." and word not in COMMANDS):
             return
         hint = suggestion(word, KEYWORDS)
         reason = f"'{word[:80]}' is neither a Dynare command nor MATLAB code known to be harmless"

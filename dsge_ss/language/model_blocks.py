@@ -11,7 +11,7 @@ from dsge_ss.language.grammar import RESERVED, Grammar, Kind
 from dsge_ss.language.options import option_spans, read_tags, unescape
 from dsge_ss.language.rewrites import Trend, with_static_form
 from dsge_ss.language.state import Structure
-from dsge_ss.language.tokens import Statement
+from dsge_ss.language.tokens import Statement, is_name, is_string
 from dsge_ss.language.vocabulary import BLOCKS, DECLARATIONS
 
 _DECLARES = {
@@ -22,6 +22,8 @@ _DECLARES = {
     "trend_var": Kind.TREND,
     "log_trend_var": Kind.TREND,
 }
+_MARKS = {"e": Kind.VARIABLE, "x": Kind.SHOCK, "p": Kind.PARAMETER}
+_TAGS = {"endogenous": Kind.VARIABLE, "exogenous": Kind.SHOCK, "parameter": Kind.PARAMETER}
 _TREND_OPTIONS = {
     "var": ("deflator", "log_deflator"),
     "trend_var": ("growth_factor",),
@@ -119,6 +121,9 @@ def read_model(
 ) -> list[str]:
     """Read equations and locals; return remarks for the user."""
     structure.has_model = True
+    if not structure.escaped:
+        for statement in body:
+            _declare_in_passing(structure, statement)
     equations, static, remarks = [], [], []
     for statement in body:
         grammar = model_grammar(structure, statement, scalars, python=python)
@@ -145,6 +150,25 @@ def read_model(
         equations[index] = with_static_form(equations[index][0], equation), statement
     structure.equations += [equation for equation, _ in equations]
     return remarks[:1]
+
+
+def _declare_in_passing(structure: Structure, statement: Statement) -> None:
+    """Declare the names marked ``k|e``, ``u|x`` or ``beta|p``, or tagged ``[endogenous='k']``."""
+    tokens = statement.tokens
+    if "|" not in tokens and tokens[0] != "[":
+        return
+    marks = set()
+    for index in range(1, len(tokens) - 2):
+        before, sign, after = tokens[index - 1 : index + 2]
+        statement.index = index
+        if sign == "|" and is_name(before) and after in _MARKS:
+            structure.declare(statement, before, _MARKS[after])
+            marks |= {index, index + 1}
+        elif sign == "=" and before in _TAGS and is_string(after) and is_name(after[1:-1]):
+            structure.declare(statement, after[1:-1], _TAGS[before])
+    statement.index = 0
+    statement.tokens = [token for index, token in enumerate(tokens) if index not in marks]
+    statement.positions = [at for index, at in enumerate(statement.positions) if index not in marks]
 
 
 def _refuse_keyword(structure: Structure, statement: Statement) -> None:

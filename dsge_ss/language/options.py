@@ -27,7 +27,7 @@ def option_spans(statement: Statement, opening: str = "(") -> dict[str, tuple[in
     while not statement.accept(closing):
         if statement.accept(","):
             continue
-        if not (is_name(statement.peek()) or is_number(statement.peek())):
+        if not any(test(statement.peek()) for test in (is_name, is_number, is_string)):
             raise statement.unexpected(f"an option or '{closing}'")
         name = statement.take()
         spans[name] = None
@@ -54,6 +54,8 @@ def read_options(statement: Statement) -> dict[str, OptionValue]:
 def read_tags(statement: Statement, opening: str, *, escaped: bool) -> dict[str, str]:
     tags = {}
     for name, span in option_spans(statement, opening).items():
+        if not is_name(name):
+            raise statement.error(f"Expected the name of a tag but found {name[:40]}.", at=0)
         if span and not (span[1] == span[0] + 1 and is_string(statement.tokens[span[0]])):
             raise statement.error(f"Write {name}='text', in single quotes.", at=span[0])
         text = statement.tokens[span[0]][1:-1] if span else ""

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError, DSGEError, DSGEWarning, ParseError
 from dsge_ss.language import macros, vocabulary
 from dsge_ss.language.assembly import assemble
+from dsge_ss.language.balanced_growth import growth_notes
 from dsge_ss.language.definition import Definition, Location
 from dsge_ss.language.grammar import Kind
 from dsge_ss.language.interpreter import ANNOTATION, Interpreter
@@ -44,7 +45,7 @@ class ModelText:
 
     source: Source
     folder: Path
-    name: str = field(default="model")
+    name: str = "model"
     steady_state_file: str | None = None
 
     @classmethod
@@ -114,6 +115,7 @@ def _first_model(text: ModelText) -> Definition:
         # The first command does not estimate, so Dynare would get that far.
         definition = assemble(structure, calibration, text.name, with_priors=False)
         notes.append(f"estimated_params was left out. {error}")
+    notes += growth_notes(structure, calibration)
     for note in [*notes, *shadow_notes(structure, calibration), *skipped_notes(interpreter)]:
         warnings.warn(note, DSGEWarning, stacklevel=4)
     return definition

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
@@ -95,9 +96,16 @@ class Rewriter:
         return self.copy(expression, lag, 0)
 
     def detrended(
-        self, expression: Expression, trends: Mapping[str, Trend], deflators: Mapping[str, Trend]
+        self,
+        expression: Expression,
+        trends: Mapping[str, Trend],
+        deflators: Mapping[str, Trend],
+        log_levels: Mapping[str, float] | None = None,
     ) -> Expression:
-        """Write each variable as its stationary part and its deflator; today's trends are 1."""
+        """Write each variable as its stationary part and its deflator.
+
+        Today's trends are 1, unless `log_levels` says otherwise.
+        """
 
         def replace(name: Name) -> Expression:
             if name.name in deflators:
@@ -107,12 +115,13 @@ class Rewriter:
             if name.name not in trends:
                 return name
             trend = trends[name.name]
-            today = Number(0.0 if trend.in_logs else 1.0)
+            log_level = log_levels[name.name] if log_levels else 0.0
+            today = Number(log_level if trend.in_logs else math.exp(log_level))
             periods = range(1, name.shift + 1) if name.shift > 0 else range(name.shift + 1, 1)
             growth = tuple(self.copy(self.shifted(trend.expression, t), replace) for t in periods)
             combine = Sum if trend.in_logs else Product
             if name.shift > 0:
-                return combine(growth) if len(growth) > 1 else growth[0]
+                return combine((today, *growth))
             return combine((today,), growth) if growth else today
 
         return self.copy(expression, replace)

@@ -14,13 +14,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
 from dsge_ss.errors import DSGEError, DSGEWarning
 from dsge_ss.language import vocabulary
 from dsge_ss.language.assembly import assemble
+from dsge_ss.language.balanced_growth import growth_notes
 from dsge_ss.language.definition import Definition, Location
 from dsge_ss.language.interpreter import Step
 from dsge_ss.language.matlab import Setting
@@ -119,6 +120,7 @@ class Script:
         self.notes = (
             *interpreter.workspace.notes,
             *shadows[:1],
+            *growth_notes(structure, self._last),
             *skipped_notes(interpreter, settings=False),
         )
 
@@ -139,7 +141,7 @@ class Script:
     def _definition_at(self, step: Step) -> Definition:
         if step.doubt:
             reason = "it stands inside this MATLAB loop or condition"
-            doubt = type(step.doubt)(step.doubt.location, reason, step.doubt.line)
+            doubt = replace(step.doubt, reason=reason)
             raise doubt.error(f"Cannot run {step.name} of line {step.location.line}")
         calibration = with_later_policy(self._structure, step.calibration, self._later)
         return _lenient(self._structure, calibration, self._text.name, step.name)

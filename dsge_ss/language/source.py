@@ -13,6 +13,7 @@ from dsge_ss.errors import DSGEError, ParseError
 from dsge_ss.language.definition import Location
 
 MAX_CHARACTERS = 10_000_000
+MAX_LINES = 200_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,6 +52,8 @@ def tidy(text: str, name: str) -> str:
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\0")
     if "\0" in text:
         raise ParseError(f"{name} is not a text file.")
+    if text.count("\n") > MAX_LINES:
+        raise ParseError(f"{name} is longer than the limit of {MAX_LINES:,} lines.")
     return text
 
 

@@ -78,7 +78,7 @@ class Policy:
     regime: Literal["commitment", "discretion"]
     location: Location
     discount: Expression
-    discount_then: Value
+    discount_then: Value | None
     instruments: tuple[str, ...]
 
 

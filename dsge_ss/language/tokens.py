@@ -7,10 +7,14 @@ their line, and a quote in them may be a transpose.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 from dsge_ss.errors import DSGEError, ParseError
 from dsge_ss.language.definition import Location
 from dsge_ss.language.source import Source
+
+MAX_TOKENS = 500_000
 
 NAME = r"[^\W\d]\w*"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
@@ -160,12 +164,17 @@ class Scanner:
         assert match is not None
         return match
 
+    def _matches(self, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
+        yield from islice(pattern.finditer(self.source.text, self.position), MAX_TOKENS)
+        message = f"This statement is longer than the limit of {MAX_TOKENS:,} words and signs."
+        raise self.source.error(self._token(self.position).start(1), message)
+
     def statement(self, *, may_end_text: bool = False) -> Statement:
         """Read a Dynare statement, up to a semicolon outside square brackets."""
         tokens: list[str] = []
         positions: list[int] = []
         in_matrix = False
-        for match in _DYNARE.finditer(self.source.text, self.position):
+        for match in self._matches(_DYNARE):
             token = match[1]
             positions.append(match.start(1))
             if not token or (token == ";" and not in_matrix):
@@ -204,7 +213,7 @@ class Scanner:
         tokens: list[str] = []
         positions: list[int] = []
         brackets: list[str] = []
-        for match in _MATLAB.finditer(self.source.text, self.position):
+        for match in self._matches(_MATLAB):
             token = match[1]
             if token == "\n" and brackets and brackets[-1] != "(":
                 continue

@@ -171,9 +171,9 @@ class Workspace:
             return unknown(statement, f"it reads Dynare's {name}")
         if self.opaque:
             return self.opaque
-        hint = suggestion(name, [*self.structure.named(Kind.PARAMETER), *self.variables])
         if self._native or self.unsure:
-            return unknown(statement, f"'{name}' has no value{f'.{hint}' if hint else ''}")
+            return unknown(statement, f"'{name[:80]}' has no value here")
+        hint = suggestion(name, [*self.structure.named(Kind.PARAMETER), *self.variables])
         raise statement.error(f"Unknown name '{name[:80]}'.{hint}", at=statement.index - 1)
 
     def _array(self, kind: Kind, statement: Statement) -> tuple[Value, ...]:

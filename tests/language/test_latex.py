@@ -18,7 +18,7 @@ def model(right):
         ("(1 - b)/(b*2)", r"\frac{1 - b}{b \cdot 2}"),
         ("k_h(-1)^b", r"{{\mathit{k\_h}}_{t-1}}^{b}"),
         ("b - (b - 1e-9)", r"b - \left(b - 1 \times 10^{-9}\right)"),
-        ("(-2)^b", r"{\left(- 2\right)}^{b}".replace("- 2", "-2")),
+        ("(-2)^b", r"{\left(-2\right)}^{b}"),
         ("sqrt(STEADY_STATE(y))", r"\sqrt{\overline{\hat y}}"),
         ("EXPECTATION(-1)(log(b))", r"\mathbb{E}_{t-1}\left[\log\left(b\right)\right]"),
     ],

@@ -13,7 +13,7 @@ from dsge_ss.language.latex import model_latex
 from dsge_ss.language.parts import definition_from_parts
 from dsge_ss.language.reader import parse_definition, read_definition
 from dsge_ss.language.script import parse_script
-from dsge_ss.language.source import MAX_CHARACTERS
+from dsge_ss.language.source import MAX_CHARACTERS, MAX_LINES
 from dsge_ss.language.vocabulary import KEYWORDS
 from dsge_ss.language.writer import write_definition
 
@@ -53,6 +53,8 @@ OVERSIZED = {
     "deflators": "var y; var(deflator=y) x; var(deflator=x) y; model; y = x; end;",
     "blocks": HEAD + "if 1\n" * 5000,
     "commands": equation("e") + "check;" * 5000,
+    "statement": equation("y" + " + y" * 300_000),
+    "data": "1, 2\n" * 20_000,
     "range": "@#for i in 1:1e12\n@#endfor",
     "loops": "@#for i in 1:1000\n" * 4 + "x\n" + "@#endfor\n" * 4,
     "product": "@{(1:100)^9}",
@@ -71,8 +73,9 @@ def test_input_past_a_limit(name):
         parse_definition(OVERSIZED[name])
 
 
-def test_file_size(tmp_path):
-    (tmp_path / "big.mod").write_bytes(b" " * (MAX_CHARACTERS + 1))
+@pytest.mark.parametrize(("filler", "limit"), [(b" ", MAX_CHARACTERS), (b"\n", MAX_LINES)])
+def test_file_size(tmp_path, filler, limit):
+    (tmp_path / "big.mod").write_bytes(filler * (limit + 1))
     with pytest.raises(ParseError, match="limit"):
         read_definition(tmp_path / "big.mod")
 

@@ -234,6 +234,22 @@ def test_the_discount_factor_is_evaluated_where_it_is_given():
     assert parse_definition(text).planner.discount == Number(0.9)
 
 
+def test_trends_that_do_not_cancel():
+    text = """trend_var(growth_factor=1.01) A; var(deflator=A) y; var c; varexo e;
+    model; y = A*exp(e); c = y%s; end;"""
+    assert parse_definition(text % "/A(+1)").variables == ("y", "c")
+    with pytest.warns(DSGEWarning, match="do not cancel in equation 2"):
+        parse_definition(text % "")
+
+
+def test_declarations_inside_the_model():
+    text = "model; y|e = rho|p*y(-1) + e|x; [endogenous='x'] x = y; end;"
+    definition = parse_definition(text)
+    assert definition.variables == ("y", "x")
+    assert (definition.shocks, definition.parameters) == (("e",), ("rho",))
+    assert write_expression(definition.equations[0].right) == "rho*y(-1) + e"
+
+
 def test_nocheck():
     assert parse_definition(BASE + "steady;").check_steady_state
     assert not parse_definition(BASE + "steady(nocheck); steady;").check_steady_state
