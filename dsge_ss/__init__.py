@@ -21,8 +21,9 @@ from dsge_ss.statespace.model import DSGE
 from dsge_ss.statespace.results import DSGEResults
 
 if TYPE_CHECKING:
-    from dsge_ss import bayes, data, datasets, models, nonlinear, policy, report, var
+    from dsge_ss import bayes, data, datasets, models, nonlinear, policy, var
     from dsge_ss.data import read_data
+    from dsge_ss.report import report
 
 __all__ = [
     "DSGE",

@@ -128,6 +128,14 @@ class Page:
         self.verdicts.append(Verdict(question, answer, status))
 
     @contextmanager
+    def answering(self, question: str, section: Section) -> Iterator[None]:
+        """If an attempt inside the block fails before its verdict, the failure is the verdict."""
+        count = len(self.verdicts)
+        yield
+        if len(self.verdicts) == count and section.failures:
+            self.verdict(question, f"Not known. {section.failures[-1]}")
+
+    @contextmanager
     def section(self, title: str) -> Iterator[Section]:
         """Begin a section. An error inside the block ends the section, not the page."""
         import matplotlib.pyplot as plt
