@@ -34,7 +34,11 @@ from dsge_ss.solvers.solution import Solution
 from dsge_ss.solvers.solver import Solver
 from dsge_ss.solvers.steady_state import SteadyStateFunction
 from dsge_ss.symbolic.model import CompiledModel, parameter_names
-from dsge_ss.symbolic.planner import multiplier_names
+from dsge_ss.symbolic.planner import (
+    multiplier_names,
+    with_multipliers_declared,
+    without_declared_multipliers,
+)
 
 
 class Specification:
@@ -122,7 +126,7 @@ class Specification:
 
     @staticmethod
     def _of(definition: Definition, function: SteadyStateFunction | None = None) -> Specification:
-        spec = object.__new__(Specification)
+        spec, definition = object.__new__(Specification), without_declared_multipliers(definition)
         spec.__dict__.update(_definition=definition, _steady_state_function=function)
         return spec
 
@@ -344,7 +348,7 @@ class Specification:
         -------
         str
         """
-        return write_definition(self._definition)
+        return write_definition(with_multipliers_declared(self._definition))
 
     def solve(self, order: int = 1) -> Solution:
         """Solve the model at its calibration.

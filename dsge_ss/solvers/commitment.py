@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dsge_ss.errors import SolutionError
+from dsge_ss.errors import SolutionError, SteadyStateError
 from dsge_ss.solvers.first_order import Rule
 from dsge_ss.solvers.planner_checks import LossCheck, idle_instrument
 from dsge_ss.solvers.ramsey_steady_state import RamseySteadyStateSolver
@@ -22,7 +22,13 @@ class CommitmentSolver(Solver):
         self._check = LossCheck(model) if is_linear_quadratic else None
 
     def linearize(self, values: np.ndarray, explain: bool = True) -> Linearization:
-        at = super().linearize(values, explain)
+        try:
+            at = super().linearize(values, explain)
+        except SteadyStateError as error:
+            raise SteadyStateError(
+                f"{error}\nUnder commitment the steady state must meet the planner's first-order "
+                "conditions too. The search for it starts from the instruments' initial values."
+            ) from None
         if self._check is not None:
             self._check.require_convex(at.rest.point)
         return at

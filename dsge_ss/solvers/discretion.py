@@ -63,7 +63,8 @@ class DiscretionSolver(Solver):
         at = self._linearize_at(values, rest, explain)
         self._check.require_convex(rest.point)
         weights, jacobian, discount = self._form.evaluate(rest.point, at.jacobian)
-        scale = float(np.copysign(np.abs(weights).max(), weights.trace())) or 1.0
+        is_welfare = weights.diagonal().max() <= 0
+        scale = float(np.abs(weights).max() or 1.0) * (-1.0 if is_welfare else 1.0)
         game = Game(weights / scale, jacobian, self.model.forward, self.model.states, discount)
         try:
             equilibrium = self._game.solve(game)
@@ -83,10 +84,11 @@ class DiscretionSolver(Solver):
     def _require_given(self, point: np.ndarray, explain: bool) -> None:
         sizes = np.nan_to_num(residual_sizes(self.model, point), nan=np.inf)
         if sizes.max() > RESIDUAL_TOLERANCE:
+            where = self.model.describe_equation(int(sizes.argmax()))
             raise SteadyStateError(
                 "Under discretion a nonlinear model is linearised around the steady state that it "
-                f"gives, and that does not solve {self.model.describe_equation(int(sizes.argmax()))}."
-                " Give the steady state in closed form, instruments included."
+                f"gives, and that does not solve {where}. Give the steady state in closed form, "
+                "instruments included."
             )
         if explain and np.abs(self._static.evaluate(point)[0][self._k_equations :]).max() > 1e-6:
             warnings.warn(
@@ -175,4 +177,10 @@ def _targeting_rules(equilibrium: Equilibrium) -> np.ndarray:
     rules = moves @ game.weights
     to_come = equilibrium.beliefs[len(game.forward) :]
     rules[:, game.states] += game.discount * moves[:, game.states] @ to_come
+    if np.linalg.eigvalsh(rules @ moves.T)[0] < 0:
+        raise SolutionError(
+            "The loss is not convex in the instruments: under discretion the planner could always "
+            "lower it further. Check for a negative weight, or a cross term that outweighs the "
+            "squares."
+        )
     return rules / np.abs(rules).max(axis=1, keepdims=True)

@@ -47,7 +47,7 @@ class MarkovPerfectSolver:
     def __init__(self, exogenous_forward: np.ndarray, exogenous_states: np.ndarray) -> None:
         of_fixed, on_fixed = exogenous_states[:, None], exogenous_states[None, :]
         everything = np.ones((len(exogenous_forward), len(exogenous_states)))
-        # The loss that exogenous states cause by themselves bears on no choice, and may be infinite.
+        # The loss due to exogenous states alone bears on no choice, and may be infinite.
         self._kept = np.vstack([everything, ~(of_fixed & on_fixed)])
         iterated = [exogenous_forward[:, None] | ~on_fixed, ~(of_fixed | on_fixed)]
         self._iterated = np.vstack(iterated).astype(float)
@@ -79,7 +79,7 @@ class MarkovPerfectSolver:
                 least_root = min(least_root, root)
         if least_root < np.inf:
             raise SolutionError(
-                f"The equilibrium under discretion is explosive: it has a root of {least_root:.4g}. "
+                f"The equilibrium under discretion is explosive, with a root of {least_root:.4g}. "
                 "Either policy cannot stabilise some variable, or the loss gives it no reason to."
             )
         if least_change < np.inf:

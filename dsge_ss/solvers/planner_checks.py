@@ -23,14 +23,14 @@ class _Frequencies:
         definition = model.definition
         assert definition.planner is not None
         planner = replace(definition.planner, regime="discretion")
-        self.model = CompiledModel(replace(definition, planner=planner, observables=()))
-        self._form = QuadraticForm(self.model)
+        self.model = CompiledModel(replace(definition, planner=planner))
+        self.form = QuadraticForm(self.model)
 
     def at(self, point: np.ndarray, roots: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         """Return the weights, and the constraints at each root over the root of the discount."""
         model, point = self.model, point[: len(self.model.point)]
         entries = model.dynamic.run(point)[0][model.layout["jacobian"]]
-        weights, jacobian, discount = self._form.evaluate(point, entries)
+        weights, jacobian, discount = self.form.evaluate(point, entries)
         ends = np.cumsum([len(model.forward), len(weights), len(model.states)])
         lead, current, lag, _ = np.split(jacobian, ends, axis=1)
         matrices = []
@@ -58,8 +58,15 @@ class LossCheck:
     def _frequencies(self) -> _Frequencies:
         return _Frequencies(self._model)
 
-    def require_convex(self, point: np.ndarray, may_be_welfare: bool = True) -> None:
-        """An objective without a positive square is taken as welfare, and must be concave."""
+    def discount(self, point: np.ndarray) -> float:
+        return float(self._program.run(point)[0][-1])
+
+    def require_convex(self, point: np.ndarray, strict: bool = False) -> None:
+        """Check the loss on the paths that the constraints allow.
+
+        An objective without a positive square is taken as welfare, and must be concave. With
+        `strict` it is a loss regardless, and must be convex in all that policy can move.
+        """
         *entries, discount = self._program.run(point)[0].tolist()
         if not np.isfinite(sum(entries) + discount):
             raise SolutionError("The planner's loss or discount factor is not a finite number.")
@@ -69,14 +76,14 @@ class LossCheck:
             return
         weights = np.zeros((len(self._leaves),) * 2)
         weights[self._pairs] = entries
-        sign = -1.0 if may_be_welfare and weights.diagonal().max() <= 0 else 1.0
+        sign = -1.0 if not strict and weights.diagonal().max() <= 0 else 1.0
         floor = -1e-10 * np.abs(weights).max()
         sizes, directions = np.linalg.eigh(sign * weights)
         if sizes[0] >= floor:
             return
-        # Only the paths that the constraints allow count.
         in_full, constraints = self._frequencies.at(point, np.exp(1j * np.linspace(0, np.pi, 33)))
-        for moves in map(linalg.null_space, constraints):
+        movable = np.diag(1.0 * ~self._frequencies.form.exogenous)
+        for moves in [movable] if strict else map(linalg.null_space, constraints):
             if np.linalg.eigvalsh(sign * moves.conj().T @ in_full @ moves)[0] < floor:
                 culprits = np.flatnonzero(np.abs(directions[:, 0]) > 1e-6)
                 names = dict.fromkeys(self._leaves[i].name for i in culprits)

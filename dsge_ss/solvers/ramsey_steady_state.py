@@ -148,7 +148,12 @@ class RamseySteadyStateSolver(SteadyStateSolver):
                 break
             settings = settings + length * step
             point, slopes, residuals, reduced = trial
-        if not residual_sizes(self.model, point).max() <= RESIDUAL_TOLERANCE:
+        # The conditions have the units of the objective, which may be tiny.
+        terms = np.abs(reduced[:, len(settings) :]) @ np.abs(point[self._multipliers])
+        misfit = np.abs(residuals[self._k_constraints :]).max()
+        is_optimal = misfit <= RESIDUAL_TOLERANCE * terms.max() + 1e-12
+        sizes = residual_sizes(self.model, point)[: self._k_constraints]
+        if not (is_optimal and sizes.max() <= RESIDUAL_TOLERANCE):
             return None
 
         def pull_back(weights: np.ndarray) -> np.ndarray:

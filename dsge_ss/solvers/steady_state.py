@@ -67,6 +67,8 @@ class SteadyStateSolver:
         """Find the steady state. If there is none, the point is the best that was seen."""
         start, pull_back, _ = self.guess(values)
         if self.is_given:
+            if not self.model.definition.check_steady_state:  # Dynare's `steady(nocheck)`.
+                return SteadyState(start, pull_back, bool(np.isfinite(start[len(values) :]).all()))
             found = bool(residual_sizes(self.model, start).max() <= RESIDUAL_TOLERANCE)
             return SteadyState(start, pull_back, found)
         system = StaticSystem(self.model)

@@ -22,7 +22,7 @@ from dsge_ss.symbolic.timing import one_period
 
 def parameter_names(definition: Definition) -> tuple[str, ...]:
     """The declared parameters, then the sizes of shocks and errors, then their correlations."""
-    sources = definition.shocks + definition.variables
+    sources = dict.fromkeys(definition.shocks + definition.variables + definition.observables)
     sizes = [stderr_name(name) for name in sources if stderr_name(name) in definition.values]
     correlations = sorted(name for name in definition.values if name.startswith("corr."))
     return (*definition.parameters, *sizes, *correlations)

@@ -9,6 +9,7 @@ on the equilibrium itself, so their rows are left blank for the solver to fill.
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,7 @@ from dsge_ss._messages import counted, listing
 from dsge_ss.errors import ModelError
 from dsge_ss.kernels import tape as op
 from dsge_ss.language.definition import Definition
+from dsge_ss.language.expressions import names
 from dsge_ss.symbolic.derivatives import gradient
 from dsge_ss.symbolic.graph import MOVING, ONE, ZERO, Graph, Leaf
 from dsge_ss.symbolic.lowering import Lowering
@@ -34,6 +36,26 @@ def multiplier_names(definition: Definition) -> tuple[str, ...]:
     while any(f"{stem}{number}" in taken for number in numbers):
         stem += "_"
     return tuple(f"{stem}{number}" for number in numbers)
+
+
+def with_multipliers_declared(definition: Definition) -> Definition:
+    """Declare the observed multipliers, since model text can only observe what it declares."""
+    observed = [name for name in multiplier_names(definition) if name in definition.observables]
+    return replace(definition, variables=(*definition.variables, *observed))
+
+
+def without_declared_multipliers(definition: Definition) -> Definition:
+    """Undo `with_multipliers_declared`."""
+    suspects = {name for name in definition.observables if name.startswith("MULT_")}
+    if definition.planner is None or not suspects:
+        return definition
+    expressions = [side for x in definition.equations for side in (x.left, x.right)]
+    expressions += [local.value for local in definition.locals]
+    suspects -= {name.name for expression in expressions for name in names(expression)}
+    bare = replace(
+        definition, variables=tuple(n for n in definition.variables if n not in suspects)
+    )
+    return bare if suspects.issubset(multiplier_names(bare)) else definition
 
 
 def made_current(lowering: Lowering, root: int, leads_only: bool = False) -> int:
@@ -62,23 +84,23 @@ def hessian(graph: Graph, root: int) -> dict[tuple[Leaf, Leaf], int]:
     }
 
 
-def within_reach(graph: Graph, constraints: list[int], names: list[str]) -> set[str]:
+def within_reach(graph: Graph, constraints: list[int], variables: list[str]) -> set[str]:
     """The variables that the constraints leave open. Policy cannot move the others.
 
     They are the underdetermined part of the Dulmage-Mendelsohn decomposition.
     """
-    column = {name: i for i, name in enumerate(names)}
-    pattern = np.zeros((len(constraints), len(names)), dtype=bool)
+    column = {name: i for i, name in enumerate(variables)}
+    pattern = np.zeros((len(constraints), len(variables)), dtype=bool)
     for row, constraint in enumerate(constraints):
         leaves = graph.leaves_below([constraint], MOVING)
         pattern[row, [column[leaf.name] for leaf in leaves if leaf.kind == "variable"]] = True
     solved_for = csgraph.maximum_bipartite_matching(sparse.csr_matrix(pattern), perm_type="column")
-    reached = np.ones(len(names), dtype=bool)
+    reached = np.ones(len(variables), dtype=bool)
     reached[solved_for[solved_for >= 0]] = False
     while True:
         moved = solved_for[pattern[:, reached].any(axis=1) & (solved_for >= 0)]
         if reached[moved].all():
-            return {name for name, is_open in zip(names, reached, strict=True) if is_open}
+            return {name for name, is_open in zip(variables, reached, strict=True) if is_open}
         reached[moved] = True
 
 
@@ -106,6 +128,7 @@ class PlannerProblem:
         self.discount = lowering.lower(definition.planner.discount)
         written = lowering.lower(definition.planner.objective)
         self.objective = made_current(lowering, written, leads_only=self.is_committed)
+        self._constraints = list(constraints)
         self._check_counts()
         self._check_reach(constraints)
         if self.is_committed:
@@ -134,6 +157,10 @@ class PlannerProblem:
     @property
     def is_quadratic(self) -> bool:
         return not self.beyond_quadratic
+
+    @cached_property
+    def has_linear_constraints(self) -> bool:
+        return not any(hessian(self._graph, constraint) for constraint in self._constraints)
 
     def describe_condition(self, number: int) -> str:
         if self.is_committed:
@@ -172,11 +199,11 @@ class PlannerProblem:
         used = {leaf.name for leaf in graph.leaves_below(constraints + ties, MOVING)}
         if idle := [name for name in self.instruments if name not in used]:
             raise ModelError(f"The instrument {idle[0]} moves nothing: it is in no equation.")
-        names = [*lowering.definition.variables, *lowering.auxiliaries]
+        variables = [*lowering.definition.variables, *lowering.auxiliaries]
         targets = {leaf.name for leaf in graph.leaves_below([self.objective], MOVING)}
         if not targets:
             raise ModelError("The planner's loss has no variable in it.")
-        if targets.isdisjoint(within_reach(graph, constraints + ties, names)):
+        if targets.isdisjoint(within_reach(graph, constraints + ties, variables)):
             subject = f"The instrument {self.instruments[0]}" if self.instruments else "Policy"
             raise ModelError(
                 f"{subject} moves nothing that is in the loss: the equations determine "
