@@ -1,0 +1,266 @@
+"""Dynare's options: which are honoured, which cannot change a result, and which are refused.
+
+docs/dynare.md lists them for users, and a test holds the two together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from dsge_ss._arguments import finite_number, one_of, whole_number
+from dsge_ss.errors import ArgumentError
+from dsge_ss.language.vocabulary import words
+
+Reader = Callable[[Any, str], Any]
+
+
+def _whole(least: int, most: int = 10**9) -> Reader:
+    def read(value: Any, name: str) -> int:
+        number = int(value) if isinstance(value, float) and value.is_integer() else value
+        if whole_number(number, name, least) > most:
+            raise ArgumentError(f"{name} is limited to {most:,}.")
+        return number
+
+    return read
+
+
+def _flag(value: Any, name: str) -> bool:
+    if value not in (0, 1):
+        raise ArgumentError(f"{name} is on or off, so it cannot be {value!r}.")
+    return bool(value)
+
+
+def _between(low: float, high: float = math.inf, *, closed: bool = False) -> Reader:
+    def read(value: Any, name: str) -> float:
+        number = finite_number(None if value is True else value, name)
+        if not (low < number < high or (closed and number == low)):
+            ends = f"lie between {low:g} and {high:g}" if high < math.inf else "be positive"
+            raise ArgumentError(f"{name} must {ends}, not {value!r}.")
+        return number
+
+    return read
+
+
+def _text(value: Any, name: str) -> str:
+    if not isinstance(value, str):
+        raise ArgumentError(f"{name} needs a name, as in {name}='text'.")
+    return value
+
+
+def _several(each: Reader) -> Reader:
+    def read(value: Any, name: str) -> tuple[Any, ...]:
+        items = value if isinstance(value, tuple) else (value,)
+        return tuple(dict.fromkeys(each(item, name) for item in items))
+
+    return read
+
+
+def _choice(*choices: Any) -> Reader:
+    def read(value: Any, name: str) -> Any:
+        is_whole = isinstance(value, float) and value.is_integer()
+        return one_of(int(value) if is_whole else value, name, choices)
+
+    return read
+
+
+def _band(value: Any, name: str) -> tuple[float, ...]:
+    ends = (6.0, 32.0) if value is True else _several(_between(0))(value, name)
+    if len(ends) != 2 or ends[1] <= max(ends[0], 2):
+        raise ArgumentError(f"{name} takes the shortest and the longest period, as in [6 32].")
+    return ends
+
+
+def _row(value: Any, name: str) -> int:
+    if isinstance(value, tuple) and len(value) != 1:
+        raise ArgumentError(f"A range for {name} (recursive estimation) is not supported.")
+    return _whole(1)(value[0] if isinstance(value, tuple) else value, name)
+
+
+def _as_given(value: Any, _: str) -> Any:
+    return value
+
+
+_FLAGS = words("""
+    pruning loglinear relative_irf noprint nograph nomoments nocorr nodecomposition nofunctions
+    spectral_density nocheck prefilter logdata diffuse_filter mode_check bayesian_irf smoother
+    moments_varendo filtered_vars nodiagnostic consider_all_endogenous consider_only_observed
+    consider_all_endogenous_and_auxiliary posterior_nograph print graph posterior_graph
+""")
+_LONGEST = 10_000
+_SETS = "calibration prior_mean posterior_mode posterior_mean posterior_median mle_mode"
+
+# Each honoured option's default, and the function that checks a value.
+READERS: dict[str, tuple[Any, Reader]] = {
+    **dict.fromkeys(_FLAGS, (False, _flag)),
+    "order": (2, _whole(1)),
+    "ar": (5, _whole(0, _LONGEST)),
+    "drop": (100, _whole(0)),
+    "periods": (0, _whole(0, 10_000_000)),
+    "irf": (40, _whole(0, _LONGEST)),
+    "irf_shocks": ((), _several(_text)),
+    "irf_plot_threshold": (1e-10, _between(0, closed=True)),
+    "dr_display_tol": (1e-6, _between(0, closed=True)),
+    "hp_filter": (0.0, _between(0, closed=True)),
+    "bandpass_filter": (None, _band),
+    "filtered_theoretical_moments_grid": (512, _whole(4, 2**22)),
+    "conditional_variance_decomposition": ((), _several(_whole(1, _LONGEST))),
+    "qz_criterium": (None, _between(0)),
+    "datafile": (None, _text),
+    "xls_sheet": (None, _as_given),
+    "xls_range": (None, _text),
+    "first_obs": (1, _row),
+    "nobs": (None, _row),
+    "presample": (0, _whole(0)),
+    "lik_init": (1, _choice(1, 2, 3)),
+    "prior_trunc": (0.0, _between(0, 0.5, closed=True)),
+    "mode_compute": (4, _as_given),
+    "mode_file": (None, _text),
+    "mh_replic": (20_000, _whole(0)),
+    "mh_nblocks": (2, _whole(1, 1000)),
+    "mh_jscale": (0.2, _between(0)),
+    "mh_tune_jscale": (None, lambda x, name: 0.33 if x is True else _between(0, 1)(x, name)),
+    "mh_drop": (0.5, _between(0, 1, closed=True)),
+    "mh_conf_sig": (0.9, _between(0, 1)),
+    "sub_draws": (300, _whole(1)),
+    "forecast": (0, _whole(0, _LONGEST)),
+    "conf_sig": (0.9, _between(0, 1)),
+    "filter_step_ahead": ((), _several(_whole(1, _LONGEST))),
+    "parameter_set": (None, _choice(*_SETS.split())),
+    "use_shock_groups": (None, lambda x, name: "default" if x is True else _text(x, name)),
+    "controlled_varexo": ((), _several(_text)),
+    "prior_mc": (1, _whole(1, 100_000)),
+    "tol_rank": (1e-8, _between(0, 1)),
+    # The reader of the file has put these two into the model already.
+    "planner_discount": (None, _as_given),
+    "instruments": (None, _as_given),
+}
+SYNONYMS = {
+    "hp_ngrid": "filtered_theoretical_moments_grid",
+    "posterior_max_subsample_draws": "sub_draws",
+}
+OPPOSITES = {"print": "noprint", "graph": "nograph", "posterior_graph": "posterior_nograph"}
+
+_SHOWING = words("noprint print nograph graph")
+_RESPONSES = words("irf irf_shocks irf_plot_threshold relative_irf")
+_SIMULATING = (_SHOWING | _RESPONSES) | words("""
+    order pruning loglinear ar periods drop hp_filter bandpass_filter qz_criterium nomoments nocorr
+    filtered_theoretical_moments_grid hp_ngrid conditional_variance_decomposition nodecomposition
+    nofunctions dr_display_tol spectral_density
+""")
+_DATA = words("""
+    datafile xls_sheet xls_range first_obs nobs prefilter loglinear logdata diffuse_filter lik_init
+""")
+_FILTERING = words("filtered_vars filter_step_ahead")
+_PLANNING = words("planner_discount instruments")
+HONOURED: dict[str, frozenset[str]] = {
+    "steady": words("nocheck noprint print"),
+    "check": words("qz_criterium noprint print"),
+    "stoch_simul": _SIMULATING,
+    "osr": _SIMULATING,
+    "ramsey_model": _PLANNING,
+    "ramsey_policy": _SIMULATING | _PLANNING,
+    "discretionary_policy": _SIMULATING | _PLANNING,
+    "estimation": (_SHOWING | _RESPONSES | _DATA | _FILTERING)
+    | words("""
+        order presample prior_trunc mode_compute mode_file mode_check mh_replic mh_nblocks mh_jscale
+        mh_tune_jscale mh_drop mh_conf_sig sub_draws posterior_max_subsample_draws bayesian_irf
+        smoother forecast conf_sig moments_varendo ar conditional_variance_decomposition
+        nodiagnostic posterior_nograph posterior_graph consider_all_endogenous
+        consider_all_endogenous_and_auxiliary consider_only_observed
+    """),
+    "calib_smoother": _DATA | _FILTERING | {"parameter_set"},
+    "shock_decomposition": _DATA | words("parameter_set use_shock_groups nograph"),
+    "plot_shock_decomposition": words("use_shock_groups nograph"),
+    "forecast": words("periods conf_sig nograph graph"),
+    "conditional_forecast": words("parameter_set controlled_varexo periods conf_sig"),
+    "plot_conditional_forecast": words("periods"),
+    "identification": words("order parameter_set prior_mc tol_rank nograph"),
+}
+
+# These choose an algorithm, a tolerance or a way to show or store a result.
+HARMLESS = words("""
+    solve_algo maxit tolf tolx markowitz qz_zero_threshold k_order_solver aim_solver dr sylvester
+    sylvester_fixed_point_tol dr_cycle_reduction_tol dr_logarithmic_reduction_tol linear lyapunov
+    dr_logarithmic_reduction_maxiter lyapunov_fixed_point_tol lyapunov_doubling_tol homotopy_mode
+    homotopy_steps homotopy_force_continue discretionary_tol schur_vec_tol replic
+    optim opt_algo silent_optimizer huge_number analytic_derivation analytic_derivation_mode
+    use_penalized_objective_for_hessian cova_compute kalman_algo lik_algo fast_kalman_filter
+    kalman_tol diffuse_kalman_tol use_univariate_filters_if_singularity_is_detected smoother_redux
+    keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance
+    no_init_estimation_check_first_obs selected_variables_only mh_init_scale mh_tune_guess
+    mh_recover tex nodisplay graph_format dirname plot_priors no_posterior_kernel_density
+    mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points
+    contemporaneous_correlation planner_discount_latex_name write_equation_tags non_zero colormap
+    detail_plot interactive screen_shocks fig_name write_xls max_nrows
+""")
+# `identification` has one exact criterion, so what tunes Dynare's four has no bearing on it.
+HARMLESS_IN_IDENTIFICATION = words("""
+    ar useautocorr grid_nbr periods lik_init diffuse_filter normalize_jacobians tol_deriv tol_sv
+    no_identification_strength no_identification_moments no_identification_spectrum advanced
+    no_identification_minimal no_identification_reducedform checks_via_subsets max_dim_cova_group
+    max_dim_subsets_groups
+""")
+# These only ask for further output. A warning says that it is not made.
+UNMADE = words("""
+    simul_replic filter_covariance filter_decomposition smoothed_state_uncertainty taper_steps
+    geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs plot_init_date plot_end_date
+""")
+
+_PARTICLES = "Estimation is to first order; see dsge_ss.nonlinear for particle filters."
+_DSGE_VAR = "See dsge_ss.var.dsge_var."
+_SAMPLERS = "The sampler is random-walk Metropolis-Hastings; dsge-ss estimate has others."
+_RESUMING = "An interrupted run resumes when it is started again with the same --out."
+# Each refused option's one value that changes nothing, if any, and advice.
+REFUSED: dict[str, tuple[Any, str]] = {
+    **dict.fromkeys(
+        words("""
+            one_sided_hp_filter partial_information endogenous_prior heteroskedastic_filter
+            mh_posterior_mode_estimation init_state with_epilogue prior_range gsa_sample_file
+            load_ident_files steadystate realtime vintage diff flip init2shocks
+        """),
+        (0, ""),
+    ),
+    **dict.fromkeys(
+        words("""
+            number_of_particles resampling resampling_threshold resampling_method filter_algorithm
+            proposal_approximation distribution_approximation cpf_weights particle_filter_options
+            nonlinear_filter_initialization
+        """),
+        (None, _PARTICLES),
+    ),
+    **dict.fromkeys(
+        words("""
+            load_mh_file load_results_after_load_mh mh_initialize_from_previous_mcmc
+            mh_initialize_from_previous_mcmc_directory mh_initialize_from_previous_mcmc_record
+            mh_initialize_from_previous_mcmc_prior
+        """),
+        (0, _RESUMING),
+    ),
+    "type": ("qoq", ""),
+    "dsge_var": (None, _DSGE_VAR),
+    "dsge_varlag": (None, _DSGE_VAR),
+    "mcmc_jumping_covariance": ("hessian", ""),
+    "posterior_sampling_method": ("random_walk_metropolis_hastings", _SAMPLERS),
+    "posterior_sampler_options": (None, _SAMPLERS),
+}
+
+# Fields of `options_`, in lower case, that are not named like their option.
+FIELDS = {
+    "mh_nblck": "mh_nblocks",
+    "forecasts.conf_sig": "conf_sig",
+    "steadystate.nocheck": "nocheck",
+    "mode_check.status": "mode_check",
+    "impulse_responses.plot_threshold": "irf_plot_threshold",
+    "spectraldensity.trigger": "spectral_density",
+}
+# A field is harmless if it, or the structure that holds it, is one of these or of `HARMLESS`.
+HARMLESS_FIELDS = words("""
+    verbosity debug console_mode maxnumberofbytes maxnumberofbyte solve_tolf solve_tolx dynatol
+    steady simul slowc gstep threads figures graph_save_formats no_graph plot_shock_decomp
+    csminwel newrat simplex cmaes gmhmaxlik osr dp ramsey minimal_workspace maxit_ solve_maxit
+    riccati_tol lyapunov_complex_threshold dr_cycle_reduction dr_logarithmic_reduction
+""")
+# What these show does not matter enough to stop a run when MATLAB computes their value.
+DISPLAY = words("noprint nograph nomoments nocorr nofunctions nodecomposition nodiagnostic")

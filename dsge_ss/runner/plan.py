@@ -1,0 +1,214 @@
+"""The options in force at each command, worked out before anything runs."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from dsge_ss._messages import suggestion
+from dsge_ss.errors import ArgumentError, DSGEError, DSGEWarning, UnsupportedError
+from dsge_ss.language.definition import Location
+from dsge_ss.language.matlab import Setting
+from dsge_ss.language.script import Command
+from dsge_ss.language.vocabulary import words
+from dsge_ss.runner import options as known
+
+Options = Mapping[str, Any]
+
+SIMULATING = words("stoch_simul osr ramsey_policy discretionary_policy")
+FILTERING = words("estimation calib_smoother shock_decomposition")
+# Leaving these out changes nothing that another command computes.
+SKIPPED = words("""
+    prior_function posterior_function dynatype dynasave save_params_and_steady_state set_time
+    collect_latex_files write_latex_static_model print_bytecode_dynamic_model compilation_setup
+    print_bytecode_static_model squeeze_shock_decomposition
+""")
+WITHOUT_OPTIONS = words("""
+    resid model_diagnostics model_info evaluate_planner_objective generate_trace_plots rplot periods
+    write_latex_dynamic_model write_latex_original_model write_latex_steady_state_model
+    write_latex_definitions write_latex_parameter_table write_latex_prior_table
+""")
+# Dynare keeps every option for later commands, except these.
+_FOR_ONE_COMMAND = {
+    "identification": known.HONOURED["identification"],
+    "conditional_forecast": known.HONOURED["conditional_forecast"],
+    "plot_conditional_forecast": {"periods"},
+    "shock_decomposition": {"nograph", "use_shock_groups"},
+    "plot_shock_decomposition": {"nograph", "use_shock_groups"},
+}
+# What a command sets when the file does not say.
+_IMPLIED: dict[str, dict[str, Any]] = {
+    "stoch_simul": {"order": 2},
+    "estimation": {"order": 1},
+    "osr": {"order": 1},
+    "discretionary_policy": {"order": 1},
+    "calib_smoother": {"order": 1, "smoother": True, "parameter_set": "calibration"},
+    "conditional_forecast": {"periods": 40, "conf_sig": 0.8, "parameter_set": None},
+    "plot_conditional_forecast": {"periods": 0},
+    "identification": {"order": 1, "parameter_set": None},
+}
+_UNREAD_BLOCKS = {
+    "homotopy_setup": {"steady"},
+    "filter_initial_state": FILTERING,
+    "deterministic_trends": FILTERING,
+    "occbin_constraints": FILTERING,
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The `options` of each command that can run, and why the next cannot, if there is one."""
+
+    options: list[Options]
+    stop: DSGEError | None
+
+
+@contextmanager
+def located(location: Location, name: str) -> Iterator[None]:
+    """Begin an error's message with the place and the command, unless it has a place already."""
+    try:
+        yield
+    except DSGEError as error:
+        if str(error).startswith(f"{location.file}, line"):
+            raise
+        raise type(error)(f"{location}: {name}: {error}") from None
+
+
+def plan(commands: Sequence[Command]) -> Plan:
+    """Raise for an option that cannot be honoured; stop short of a command that cannot be."""
+    state, options = defaults(), list[Options]()
+    for command in commands:
+        if reason := _unsupported(command):
+            return Plan(options, UnsupportedError(f"{command.location}: {reason}"))
+        current = advance(state, command)
+        if command.name in SIMULATING and current["order"] > 2:
+            reason = f"order={current['order']} is not supported; the orders are 1 and 2."
+            return Plan(options, UnsupportedError(f"{command.location}: {reason}"))
+        with located(command.location, command.name):
+            check_together(command, current)
+        options.append(current)
+    return Plan(options, None)
+
+
+def defaults() -> dict[str, Any]:
+    return {name: default for name, (default, _) in known.READERS.items()}
+
+
+def _unsupported(command: Command) -> str | None:
+    name = command.name
+    if name == "simul" or name.startswith(("perfect_foresight", "extended_path", "det_cond")):
+        return f"Perfect foresight ({name}) is not supported."
+    if name.startswith("occbin"):
+        return f"OccBin ({name}) is not supported."
+    if name not in known.HONOURED and name not in SKIPPED | WITHOUT_OPTIONS:
+        return f"{name} is not supported."
+    for block in command.block_names:
+        if name in _UNREAD_BLOCKS.get(block, ()):
+            return f"{name} with the block {block} is not supported."
+    if name == "forecast" and "deterministic_shocks" in command.block_names:
+        return "forecast with deterministic shocks is not supported."
+    return None
+
+
+def advance(state: dict[str, Any], command: Command) -> Options:
+    """Put what `command` and the lines before it set into `state`; return the options in force."""
+    for setting in command.settings:
+        with located(setting.location, f"options_.{setting.name}".rstrip(".")):
+            state.update(_from_setting(setting))
+    with located(command.location, command.name):
+        given = _IMPLIED.get(command.name, {}) | _given(command)
+    if given.get("diffuse_filter"):
+        given["nocheck"] = True
+    passing = _FOR_ONE_COMMAND.get(command.name, ())
+    current = state | given
+    state.update({name: value for name, value in given.items() if name not in passing})
+    return current
+
+
+def _given(command: Command) -> dict[str, Any]:
+    if command.name == "periods":
+        word = "".join(command.arguments)
+        return _read("periods", int(word) if word.isdecimal() and len(word) < 19 else word)
+    if command.name in SKIPPED or command.name in ("model_info", "generate_trace_plots"):
+        return {}
+    honoured, harmless = known.HONOURED.get(command.name, frozenset()), known.HARMLESS
+    if command.name == "identification":
+        harmless |= known.HARMLESS_IN_IDENTIFICATION
+    given: dict[str, Any] = {}
+    for name, value in command.options.items():
+        if name in honoured:
+            given |= _read(name, value)
+        elif name in known.REFUSED:
+            _require_idle(name, value)
+        elif name in known.UNMADE:
+            _warn_unmade(command.location, name)
+        # Old files write resid(1).
+        elif name not in harmless and not (command.name == "resid" and name.isdecimal()):
+            if owners := [other for other, names in known.HONOURED.items() if name in names]:
+                raise ArgumentError(f"{name} is an option of {owners[0]}, not of this command.")
+            hint = suggestion(name, sorted(honoured | harmless))
+            raise ArgumentError(f"Unknown option '{name[:80]}'.{hint}")
+    return given
+
+
+def _read(name: str, value: Any) -> dict[str, Any]:
+    name = known.SYNONYMS.get(name, name)
+    value = known.READERS[name][1](value, name)
+    return {known.OPPOSITES[name]: not value} if name in known.OPPOSITES else {name: value}
+
+
+def _require_idle(name: str, value: Any) -> None:
+    idle, advice = known.REFUSED[name]
+    if idle is None or value != idle:
+        raise UnsupportedError(f"The option {name} is not supported. {advice}".rstrip())
+
+
+def _warn_unmade(location: Location, name: str) -> None:
+    message = f"{location}: the further output that {name} asks for is not made."
+    warnings.warn(message, DSGEWarning, stacklevel=2)
+
+
+def _from_setting(setting: Setting) -> dict[str, Any]:
+    field = setting.name.lower()
+    name = known.FIELDS.get(field, known.SYNONYMS.get(field, field))
+    if name in known.READERS and name not in ("planner_discount", "instruments"):
+        if setting.value is not None:
+            return _read(name, setting.value)
+        if name not in known.DISPLAY:
+            raise UnsupportedError(
+                f"Its value needs MATLAB, which is never run. Give {name} as an option instead."
+            )
+    elif name in known.REFUSED:
+        _require_idle(name, setting.value)
+    elif name in known.UNMADE:
+        _warn_unmade(setting.location, name)
+    elif name == "linear" or name.split(".")[0] not in known.HARMLESS | known.HARMLESS_FIELDS:
+        hint = suggestion(name, [*known.READERS, *known.FIELDS]) if name else ""
+        raise UnsupportedError(f"This setting might change results, and is not supported.{hint}")
+    return {}
+
+
+def check_together(command: Command, options: Options) -> None:
+    """Refuse options that are each valid, but not for this command or not with each other."""
+    name = command.name
+    if name in SIMULATING and options["hp_filter"] and options["bandpass_filter"]:
+        raise ArgumentError(
+            "hp_filter and bandpass_filter are both in force. Options carry over from earlier "
+            "commands; hp_filter=0 turns that one off."
+        )
+    if name in SIMULATING and 0 < options["periods"] <= options["drop"]:
+        raise ArgumentError(
+            f"periods={options['periods']} leaves nothing after drop={options['drop']}."
+        )
+    if name in ("estimation", "identification", "discretionary_policy") and options["order"] > 1:
+        advice = " See dsge_ss.nonlinear for particle filters." * (name == "estimation")
+        raise UnsupportedError(f"order={options['order']} is not supported here.{advice}")
+    if name in FILTERING and options["diffuse_filter"] and options["lik_init"] == 2:
+        raise ArgumentError("diffuse_filter and lik_init=2 exclude each other.")
+    if name == "estimation" and abs((options["qz_criterium"] or 1) - 1) > 1.001e-6:
+        raise UnsupportedError(f"qz_criterium={options['qz_criterium']:g} is not supported here.")
+    if name == "conditional_forecast" and not options["controlled_varexo"]:
+        raise ArgumentError("It needs the option controlled_varexo.")
