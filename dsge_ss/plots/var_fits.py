@@ -23,7 +23,7 @@ def plot_densities(table: pd.DataFrame) -> Figure:
         ax.axvline(shares[best], color=COLORS[1], linestyle="--", linewidth=1.0, label=label)
     ticks = [0]
     for i in range(1, len(shares)):
-        ticks += [i] if shares[i] - shares[ticks[-1]] > 0.05 * np.ptp(shares) else []
+        ticks += [i] if shares[i] - shares[ticks[-1]] > 0.065 * np.ptp(shares) else []
     ax.set_xticks(shares[ticks], [f"{weights[i]:.3g}".replace("inf", "∞") for i in ticks])
     ax.set_xlabel("λ, the weight on the model", fontsize=9)
     ax.set_ylabel("log marginal density", fontsize=9)

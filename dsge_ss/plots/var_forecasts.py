@@ -147,6 +147,10 @@ def plot_tests(table: pd.DataFrame, *, labels: Labels, caption: str) -> Figure:
     return _finish(figure, caption)
 
 
+def _significance(pvalue: float) -> str:
+    return "" if np.isnan(pvalue) else "p < 0.01" if pvalue < 0.01 else f"p = {pvalue:.2f}"
+
+
 def plot_wins(table: pd.DataFrame, *, labels: Labels, caption: str) -> Figure:
     """Draw how much of the model's squared error the better rival saves."""
     figure, (ax,) = panels([""], size=(7.0, 1.0 + 0.22 * len(table)))
@@ -155,7 +159,7 @@ def plot_wins(table: pd.DataFrame, *, labels: Labels, caption: str) -> Figure:
         is_own = (table["rival"] == rival).to_numpy()
         saved = 100 * (1 - table["mse_ratio"][is_own])
         bars = ax.barh(rows[is_own], saved, 0.6, color=_STYLES[rival][0], label=rival)
-        pvalues = [f"p = {p:.2f}" if p == p else "" for p in table["pvalue"][is_own]]
+        pvalues = [_significance(pvalue) for pvalue in table["pvalue"][is_own]]
         ax.bar_label(bars, pvalues, padding=3, fontsize=7)
     label_rows(ax, [f"{shown(name, labels, 60)}, {horizon} ahead" for horizon, name in table.index])
     ax.margins(x=0.15)

@@ -158,7 +158,7 @@ def plot_variances(
 ) -> Figure:
     """Draw the bootstrap distribution of each variance."""
     names, note = choose(series, table.index, "observable", _MOST)
-    figure, axes = named_panels(names, labels, size=(2.6, 1.7))
+    figure, axes = named_panels(names, labels, size=(2.8, 1.7))
     for ax, name in zip(axes, names, strict=True):
         _histogram(ax, table.loc[name], draws[name], level, log=True)
     figure.supylabel("distribution of the variance", fontsize=9)
@@ -186,7 +186,7 @@ def _by_series(
 ) -> tuple[Figure, list[Axes]]:
     groups = dict(list(table.groupby(level="series", sort=False)))
     names, note = choose(series, list(groups), "observable", _MOST)
-    figure, axes = named_panels(names, labels, size=(2.6, 1.8))
+    figure, axes = named_panels(names, labels, size=(2.8, 1.8))
     for ax, name in zip(axes, names, strict=True):
         _curves(ax, groups[name].droplevel("series"), level, marked)
     add_note(figure, note)
@@ -233,13 +233,13 @@ def plot_cross_correlations(
     names, _ = choose(series, known, "observable", 1)
     chosen = [(name, other) for name in names for other in known if other != name]
     chosen = [(a, b) for i, (a, b) in enumerate(chosen) if (b, a) not in chosen[:i]]
-    figure, axes = panels([f"{a} with {b}" for a, b in chosen], size=(2.6, 1.7))
+    figure, axes = panels([f"{a} with {b}" for a, b in chosen], size=(2.8, 1.7))
     groups = dict(list(table.groupby(level=["series", "other"], sort=False)))
     for ax, pair in zip(axes, chosen, strict=True):
         key = pair if pair in groups else pair[::-1]
         by_lag = groups[key].droplevel(["series", "other"])
         if len(names) == 1:
-            ax.set_title(shown(pair[1], labels), fontsize=9)
+            ax.set_title(shown(pair[1], labels, 34), fontsize=9)
         if len(by_lag) == 1:
             _histogram(ax, by_lag.iloc[0], draws[(*key, 0)], level, log=False)
         else:
@@ -259,12 +259,9 @@ def plot_outside(table: pd.DataFrame, most: int = 15, *, level: float) -> Figure
     figure, axes = panels(list(groups), min(len(groups), 2), size=(4.6, height))
     for ax, (kind, group) in zip(axes, groups.items(), strict=True):
         is_ratio = kind in ("variance", "spectrum")
-        numbers = _relative(group) if is_ratio else group
-        excess = np.maximum(
-            numbers["model"] - numbers["upper"], numbers["lower"] - numbers["model"]
-        )
-        if is_ratio:
-            excess = np.maximum(group["model"] / group["upper"], group["lower"] / group["model"])
+        numbers = _relative(group).clip(lower=1e-3) if is_ratio else group
+        model, gap = numbers["model"], np.divide if is_ratio else np.subtract
+        excess = np.maximum(gap(model, numbers["upper"]), gap(numbers["lower"], model))
         worst = numbers.iloc[np.argsort(-excess.to_numpy())[:most]]
         _dots(ax, worst, level)
         label_rows(ax, [literal(f"{name} {at}", 60) for _, name, at in worst.index])

@@ -75,7 +75,7 @@ def added(
 
     equations = []
     for name, process in processes.items():
-        left, right = [deviation(name, 0)], []
+        left, right = [deviation(name, 0)], list[Expression]()
         for (other, lag), slope in process.slopes.items():
             coefficients.append((f"a{lag}_{name}_{other}", slope if lag else -slope))
             term = Product((Name(coefficients[-1][0]), deviation(other, lag)))

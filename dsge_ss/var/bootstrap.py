@@ -85,9 +85,13 @@ class Bootstrap:
         return self._layout.join(autocovariances, spectra)[:, 0]
 
     def batches(
-        self, replications: int, batch: int, method: str, reweight: bool, rng: np.random.Generator
+        self, replications: int, batch: int, method: str, block: int, rng: np.random.Generator
     ) -> Iterator[np.ndarray]:
-        """Yield the moments, by draws, of each batch's stable replications."""
+        """Yield the moments, by draws, of each batch's stable replications.
+
+        `block` is the number of dates that share a weight in the covariance matrix of a wild
+        replication; with 0, that matrix is the one of its own residuals.
+        """
         periods, n = self.residuals.shape
         for done in range(0, replications, batch):
             shape = (min(batch, replications - done), periods)
@@ -97,11 +101,11 @@ class Bootstrap:
             else:
                 picks = np.tile(np.arange(periods), (shape[0], 1))
                 weights = draw_weights(method, shape, rng)
-                if reweight:
-                    sigmas = self._reweighted_covariances(shape[0], rng)
+                if block:
+                    sigmas = self._covariances(shape[0], block, rng)
             yield self.replicate(picks, weights, sigmas)
 
-    def _reweighted_covariances(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def _covariances(self, count: int, block: int, rng: np.random.Generator) -> np.ndarray:
         """Average the residuals' outer products with random weights of mean and variance one.
 
         A wild weight enters a covariance squared. The square of a Rademacher weight never varies
@@ -111,7 +115,10 @@ class Bootstrap:
         products = (self.residuals[:, :, None] * self.residuals[:, None]).reshape(periods, -1)
         # Fitting a replication would take this share out of its innovations' variance.
         products *= 1 - len(self.coefficients) / periods
-        return (rng.dirichlet(np.ones(periods), count) @ products).reshape(count, n, n)
+        starts = np.arange(0, periods, block)
+        weights = rng.standard_exponential((count, len(starts)))
+        weights /= (weights @ np.diff(starts, append=periods))[:, None]
+        return (weights @ np.add.reduceat(products, starts)).reshape(count, n, n)
 
     def replicate(self, picks: np.ndarray, weights: np.ndarray, sigmas: np.ndarray) -> np.ndarray:
         autocovariances, spectra = self._buffers(len(weights))
@@ -148,7 +155,8 @@ class Quantiles:
         self.count += draws.shape[1]
 
     def at(self, probability: float) -> np.ndarray:
-        rank = probability * (self.count - 1)
+        # The j-th of N draws has on average j / (N + 1) of the distribution below it.
+        rank = min(max(probability * (self.count + 1) - 1, 0), self.count - 1)
         if self._ranks.size:
             pairs = zip(self._ranks, self._edges, strict=True)
             return np.array([np.interp(rank, ranks, edges) for ranks, edges in pairs])

@@ -17,6 +17,7 @@ from dsge_ss.plots.table import drawn_by
 from dsge_ss.statespace.results import DSGEResults
 from dsge_ss.var import implied
 from dsge_ss.var.bootstrap import FREQUENCIES, METHODS, Bootstrap, Layout, Quantiles
+from dsge_ss.var.indexes import ordered_index
 from dsge_ss.var.regression import require_enough, require_stable
 from dsge_ss.var.sample import Sample
 
@@ -39,7 +40,7 @@ def benchmark(
     series: str | Iterable[str] | None = None,
     autocorr_lags: int = 4,
     cross_lags: int = 0,
-    reweight: bool = True,
+    covariance_block: int | None = 1,
     batch: int = 1000,
     check_stationarity: bool = True,
 ) -> Benchmark:
@@ -65,10 +66,11 @@ def benchmark(
         The observables to compare. By default, all that have data.
     autocorr_lags, cross_lags : int
         The longest lag of autocorrelations, and the longest lead and lag of cross-correlations.
-    reweight : bool
-        Give each wild replication the covariance matrix of the residuals under random weights on
-        dates. False is the textbook wild bootstrap, whose bands for variances and
-        cross-correlations are too narrow with Rademacher weights and too wide with the others.
+    covariance_block : int or None
+        A wild replication's covariance matrix averages the residuals' products under random
+        weights, one for each block of this many dates. Use longer blocks if volatility clusters.
+        None is the textbook wild bootstrap, whose bands for variances, cross-correlations and
+        spectra are too narrow with Rademacher weights and too wide with the others.
     batch : int
         How many replications are held in memory. Past the first batch of stable draws, the ends
         of the bands are interpolated between these.
@@ -86,6 +88,7 @@ def benchmark(
     """
     replications = whole_number(replications, "replications", _LEAST_DRAWS)
     batch = whole_number(batch, "batch", 100)
+    block = 0 if covariance_block is None else whole_number(covariance_block, "covariance_block")
     one_of(method, "method", METHODS)
     if not 0 < finite_number(level, "level") < 1:
         raise ArgumentError(f"level must lie between 0 and 1, as 0.9 does; got {level!r}.")
@@ -98,6 +101,8 @@ def benchmark(
     depths = whole_number(autocorr_lags, "autocorr_lags"), whole_number(cross_lags, "cross_lags", 0)
     if max(depths) >= len(complete):
         raise ArgumentError(f"{len(complete)} periods have no correlation at lag {max(depths)}.")
+    if block > max(len(complete) // 4, 1):
+        raise ArgumentError(f"covariance_block={block} is over a quarter of the periods.")
 
     values = data.to_numpy(copy=True)
     values[np.isnan(values).any(axis=1)] = np.nan
@@ -109,7 +114,7 @@ def benchmark(
         bootstrap = Bootstrap(values, sample.lags, layout)
         require_stable(bootstrap.coefficients[1:], sample.names)
         generator = np.random.default_rng(rng)
-        for draws in bootstrap.batches(replications, batch, method, reweight, generator):
+        for draws in bootstrap.batches(replications, batch, method, block, generator):
             quantiles.add(draws)
         model = _model_moments(sample, layout)
     _report_explosive(replications - quantiles.count, replications, sample.notes)
@@ -133,7 +138,9 @@ def _model_moments(sample: Sample, layout: Layout) -> np.ndarray:
     responses = system.transfer(FREQUENCIES)
     spectra = (responses @ system.shock_cov * responses.conj()).real.sum(axis=2) / (2 * np.pi)
     autocovariances = system.autocovariances(layout.depth)
-    return layout.join(autocovariances[None], np.maximum(spectra.T, 0.0)[None])[:, 0]
+    # Rounding blurs the zero that a differenced stationary series has at frequency zero.
+    spectra[spectra < 1e-13 * spectra.mean(axis=0)] = 0.0
+    return layout.join(autocovariances[None], spectra.T[None])[:, 0]
 
 
 def _sample_moments(values: np.ndarray, layout: Layout) -> np.ndarray:
@@ -200,13 +207,13 @@ class Benchmark:
         self.notes, self._labels = sample.notes, sample.labels
         self._data, self._lags = data, sample.lags
         names = sample.names
-        pairs = pd.MultiIndex.from_arrays(
-            [names[layout.first], names[layout.second], layout.lag],
-            names=["series", "other", "lag"],
-        )
+        lags, positions = np.unique(layout.lag, return_inverse=True)
+        levels = names, names.rename("other"), pd.Index(lags, name="lag")
+        pairs = ordered_index(levels, [layout.first, layout.second, positions])
         is_own = layout.first == layout.second
-        spectral = pd.MultiIndex.from_product([names, FREQUENCIES], names=["series", "frequency"])
-        indexes = names, pairs[is_own].droplevel("other"), pairs[~is_own], spectral
+        own = pairs[is_own].droplevel("other").remove_unused_levels()
+        spectral = ordered_index([names, pd.Index(FREQUENCIES, name="frequency")])
+        indexes = names, own, pairs[~is_own].remove_unused_levels(), spectral
         self._draws = {
             kind: pd.DataFrame(draws[part].T, columns=index).rename_axis("replication")
             for kind, part, index in zip(_KINDS[:3], layout.parts, indexes, strict=False)
@@ -262,12 +269,11 @@ class Benchmark:
     def outside(self) -> pd.DataFrame:
         """The model's moments that fall outside the band, and on which ``side``.
 
-        A spectrum appears once, at the frequency where the ratio to the band is most extreme.
+        A spectrum appears once, at the frequency where it is furthest from the band.
         """
         spectra = self.spectra[self.spectra["outside"]]
-        excess = np.maximum(
-            spectra["model"] / spectra["upper"], spectra["lower"] / spectra["model"]
-        )
+        model = spectra["model"]
+        excess = np.maximum(model - spectra["upper"], spectra["lower"] - model)
         worst = spectra.loc[excess.groupby(level="series", sort=False).idxmax().tolist()]
         parts, keys = [], []
         for kind, table in zip(_KINDS, [*self._tables[:3], worst], strict=True):
@@ -301,7 +307,8 @@ class Benchmark:
         from dsge_ss.plots.var_moments import plot_overview
 
         footnote = f"{self.replications} replications, of which {self.explosive} explosive"
-        return plot_overview(*self._tables, self._labels, self.level, footnote)
+        tables = self.variances, self.autocorrelations, self.cross_correlations, self.spectra
+        return plot_overview(*tables, self._labels, self.level, footnote)
 
     def __repr__(self) -> str:
         index = self._data.index

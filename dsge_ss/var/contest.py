@@ -18,6 +18,7 @@ from dsge_ss.plots.table import drawn_by
 from dsge_ss.statespace.results import DSGEResults
 from dsge_ss.var import forecasters, scores
 from dsge_ss.var.forecasters import Forecasts
+from dsge_ss.var.indexes import ordered_index
 from dsge_ss.var.regression import require_enough, require_stationary
 from dsge_ss.var.sample import Sample
 
@@ -103,7 +104,7 @@ def forecast_contest(
     values = data.to_numpy()[sample.first :]
     windows = [(len(values), origins - sample.first)]
     if start is not None:
-        windows = [(origin + 1, np.array([origin])) for origin in origins - sample.first]
+        windows = [(int(origin) + 1, np.array([origin])) for origin in origins - sample.first]
     fitters = (
         lambda known: forecasters.fit_var(known, sample.lags, terms),
         lambda known: forecasters.fit_minnesota(known, sample.lags, terms, tightness, prior_means),
@@ -270,7 +271,7 @@ class ForecastContest:
                 for j in range(1, len(names))
             ]
         by_horizon = pd.Index(horizons, name="horizon")
-        index = pd.MultiIndex.from_product([by_horizon, sample.names])
+        index = ordered_index([by_horizon, sample.names])
         mse = pd.DataFrame(np.vstack(squares), index, names)
         if mse.isna().all(axis=None):
             raise DataError("No forecast can be scored: each has a missing origin or outcome.")
@@ -283,18 +284,17 @@ class ForecastContest:
         self.joint_log_scores = self._scores(
             pd.DataFrame(joint, by_horizon, names), "mean joint log score"
         )
-        index = pd.MultiIndex.from_product(
-            [by_horizon, sample.names, pd.Index(_RIVALS, name="rival")]
-        )
+        index = ordered_index([by_horizon, sample.names, pd.Index(_RIVALS, name="rival")])
         columns = ["statistic", "pvalue", "log_score_statistic", "log_score_pvalue", "nobs"]
         self.diebold_mariano = self._drawn(pd.DataFrame(tests, index, columns), "plot_tests")
 
     def _by_date(self, array: np.ndarray, origins: np.ndarray, names: pd.Index) -> pd.DataFrame:
-        columns = pd.MultiIndex.from_product([names, self._data.columns])
+        columns = ordered_index([names, self._data.columns])
         frames = {}
         for step in range(array.shape[2]):
             dates = self._data.index[origins[0] + step + 1 :]
-            frames[step + 1] = pd.DataFrame(np.hstack(array[:, : len(dates), step]), dates, columns)
+            side_by_side = np.hstack(list(array[:, : len(dates), step]))
+            frames[step + 1] = pd.DataFrame(side_by_side, dates, columns)
         return pd.concat(frames, names=["horizon", "date"])
 
     def _drawn(self, table: pd.DataFrame, function: str, **options: Any) -> pd.DataFrame:

@@ -38,7 +38,7 @@ def dsge_var(
     weights: float | Iterable[float] | None = None,
     *,
     reestimate: bool | None = None,
-    constant: bool | None = None,
+    constant: bool = True,
     series: str | Iterable[str] | None = None,
     like_dynare: bool = False,
     check_stationarity: bool = True,
@@ -61,9 +61,8 @@ def dsge_var(
         Whether to integrate the model's parameters out, by Laplace's method around their mode at
         each weight. If not, densities are conditional on the parameters of `res`. By default
         true if `res` used priors and every free parameter has one.
-    constant : bool, optional
-        Whether the VAR has one; if not, it is a VAR of deviations from the steady state. By
-        default, as in Dynare, it has one unless that steady state is zero.
+    constant : bool
+        Whether the VAR has one. If not, it is a VAR of deviations from the steady state.
     series : list of str, optional
         The observables in the VAR. By default, all that have data.
     like_dynare : bool
@@ -77,9 +76,6 @@ def dsge_var(
     DSGEVAR
     """
     sample = Sample(res, lags, series)
-    if constant is None:
-        observed = sample.model._likelihood.observed[sample.columns]
-        constant = bool((np.abs(sample.solved.at.steady_state[observed]) > 1e-9).any())
     require_enough(sample.data.iloc[sample.first :], sample.lags, int(bool(constant)))
     rows = sample.first + complete_rows(
         sample.stationary(check_stationarity).to_numpy(), sample.lags
