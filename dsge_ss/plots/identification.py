@@ -29,5 +29,5 @@ def plot_identification(table: pd.DataFrame, labels: Labels = None) -> Figure:
 def _name(name: str, labels: Labels) -> str:
     kind, _, source = name.partition(".")
     if kind == "stderr" and source in (labels or {}):
-        return f"{shown(source, labels, 70)}, s.d."
+        return f"stderr: {shown(source, labels, 70)}"
     return shown(name, labels, 70)

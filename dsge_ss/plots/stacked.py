@@ -130,11 +130,12 @@ def _merged(
     if most is not None and len(ranked) > whole_number(most, "most") + 1:
         small = list(ranked.index[most:])
     kept = [name for name in columns if name in ranked.index and name not in small]
-    # The largest parts get the plain colours.
-    by_size = [name for name in ranked.index if name in kept] if len(kept) > 7 else kept
+    # Few parts keep their colours from figure to figure; of many, the largest get the plain ones.
+    ordinary = [name for name in columns if name not in _GREYS]
+    turn = list(ranked.index) if len(ordinary) > 7 else ordinary
     styles = []
     for name in kept:
-        pattern, color = divmod(by_size.index(name), 7)
+        pattern, color = divmod(turn.index(name), 7)
         style = {"facecolor": COLORS[color], "hatch": _HATCHES[pattern % len(_HATCHES)]}
         styles.append({**style, "label": shown(name, labels, 60)})
     styles += [{"facecolor": _GREYS[name], "label": name} for name in greys]

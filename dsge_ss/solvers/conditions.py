@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,15 @@ import pandas as pd
 from dsge_ss._arguments import finite_number
 from dsge_ss._messages import require_known
 from dsge_ss.errors import ArgumentError
+from dsge_ss.solvers.origin import Origin
 from dsge_ss.solvers.selection import positions
 
 # A point of a forecast: its zero-based period, and a position among variables, then shocks.
 Point = tuple[int, int]
 
 
-def read_conditions(given: Any, names: Sequence[str], period_of: Any) -> dict[Point, float]:
-    """Take paths by name. `period_of` turns a date into a period of the forecast, from 1."""
+def read_conditions(given: Any, names: Sequence[str], origin: Origin) -> dict[Point, float]:
+    """Take paths by name, in any of the forms that users may give them."""
     if isinstance(given, pd.Series) and given.name in names:
         given = given.to_frame()
     if not isinstance(given, Mapping | pd.DataFrame):
@@ -27,15 +28,13 @@ def read_conditions(given: Any, names: Sequence[str], period_of: Any) -> dict[Po
     require_known(given.keys(), names, "variable or shock")
     found: dict[Point, float] = {}
     for name, path in given.items():
-        for date, value in _entries(path):
-            if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
+        for date, period, value in _entries(path, origin):
+            if value is None or value is pd.NA or (isinstance(value, Real) and value != value):
                 continue
-            is_number = isinstance(date, Integral) and not isinstance(date, bool)
-            period = int(date) if is_number else period_of(date)
             if period < 1:
                 raise ArgumentError(
-                    f"The condition on {name} at {date} lies before the forecast, whose first "
-                    "period is 1."
+                    f"The condition on {name} at {date} lies before the forecast, whose period 1 "
+                    f"is dated {origin.dates(1)[0]}."
                 )
             point = (period - 1, names.index(name))
             if point in found:
@@ -46,13 +45,19 @@ def read_conditions(given: Any, names: Sequence[str], period_of: Any) -> dict[Po
     return dict(sorted(found.items()))
 
 
-def _entries(path: Any) -> Iterable[tuple[Any, Any]]:
+def _entries(path: Any, origin: Origin) -> list[tuple[Any, int, Any]]:
+    """Each entry's date as given, its period of the forecast from 1, and its value."""
     # A table made without an index counts from 0, and means the first periods.
-    is_unlabelled = isinstance(path, pd.Series) and path.index.equals(pd.RangeIndex(len(path)))
-    if isinstance(path, Mapping | pd.Series) and not is_unlabelled:
-        return path.items()
-    is_path = isinstance(path, Iterable) and not isinstance(path, str) and np.ndim(path) != 0
-    return enumerate(path if is_path else [path], 1)
+    if isinstance(path, pd.Series) and not path.index.equals(pd.RangeIndex(len(path))):
+        return [(date, origin.period_of(date), value) for date, value in path.items()]
+    if isinstance(path, Mapping):
+        return [
+            (key, int(key) if isinstance(key, Integral) else origin.period_of(key), value)
+            for key, value in path.items()
+        ]
+    is_path = isinstance(path, Iterable) and not isinstance(path, str)
+    values = path if is_path and getattr(path, "ndim", 1) else [path]
+    return [(f"period {period}", period, value) for period, value in enumerate(values, 1)]
 
 
 def controlled_shocks(

@@ -54,7 +54,7 @@ class Forecast:
     ) -> None:
         variables, k = solution._variables, len(solution._variables)
         names = [*variables, *solution._shocks]
-        targets = {} if conditions is None else read_conditions(conditions, names, origin.period_of)
+        targets = {} if conditions is None else read_conditions(conditions, names, origin)
         steps = _steps(steps, max((period + 1 for period, _ in targets), default=0))
         one_of(anticipated, "anticipated", (False, True, np.False_, np.True_))
         self._solution, self._origin = solution, origin

@@ -83,6 +83,12 @@ class Origin:
     def period_of(self, date: Any) -> int:
         """The period of the forecast, from 1, that holds this date."""
         index = self.history.index
+        if isinstance(date, Integral):
+            if not pd.api.types.is_integer_dtype(index):
+                return int(date)
+            period, remainder = divmod(int(date) - int(index[-1]), getattr(index, "step", 1))
+            if not remainder:
+                return period
         try:
             if isinstance(index, pd.PeriodIndex):
                 if isinstance(date, str) and pd.Period(date).end_time > (
@@ -91,14 +97,14 @@ class Origin:
                     raise ValueError("It spans several periods.")
                 if getattr(date, "freq", index.freq) == index.freq and not isinstance(date, float):
                     return int((pd.Period(date, index.freq) - index[-1]).n) // index.freq.n
-            elif isinstance(index, pd.DatetimeIndex):
+            elif isinstance(index, pd.DatetimeIndex) and not isinstance(date, float):
                 known = index[-1:].append(self.dates(400))
                 return 0 if pd.Timestamp(date) <= index[-1] else known.get_loc(pd.Timestamp(date))
         except (TypeError, ValueError, KeyError):
             pass
         raise ArgumentError(
             f"{date!r} is not a date of the forecast, which starts in {self.dates(1)[0]}. "
-            "Whole numbers count its periods from 1."
+            "Whole numbers as keys of a dict count its periods from 1."
         )
 
 

@@ -6,12 +6,14 @@ from frequency zero, under unit roots.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import linalg
 
 from dsge_ss.errors import SolutionError
+from dsge_ss.kernels import dense
 from dsge_ss.solvers.solver import Solver
 
 if TYPE_CHECKING:
@@ -30,7 +32,8 @@ def moment_jacobian(solution: Solution, columns: np.ndarray) -> np.ndarray:
     model, at = solution._model, solution._at
     observed = np.array([model.position[name] for name in model.definition.observables])
     rows, k = np.concatenate([model.states, observed]), len(model.states)
-    d_rule, d_mean, d_shock_cov, d_error_cov, d_trends = _derivatives(solution, rows, columns)
+    d_rule, d_mean, d_shock_cov, d_error_cov, d_trends = _derivatives(solution, columns)
+    d_rule = d_rule[:, rows].reshape(-1, d_rule.shape[2])
     # Twice the number of states fixes a rational density. Persistence shows near frequency 0.
     count = max(2 * k + 2, 64)
     places = (np.arange(count) + 0.5) / count
@@ -50,7 +53,10 @@ def moment_jacobian(solution: Solution, columns: np.ndarray) -> np.ndarray:
     means = _apart_from_random_levels(solution, observed, d_mean[:, observed].T, np.sqrt(typical))
     factor = np.vstack([means, (d_trends / np.sqrt(typical)).T])
     for (left, right, transfer, density), place in zip(terms, places, strict=True):
-        half = left @ d_rule @ right
+        # As pairs of reals, the complex factor takes one real product for all parameters.
+        half = left @ (d_rule @ right.view(float)).view(complex).reshape(
+            len(columns), len(rows), -1
+        )
         change = half + half.conj().transpose(0, 2, 1) + d_error_cov
         change += transfer @ d_shock_cov @ transfer.conj().T
         ridge = _RIDGE * np.diag(density.diagonal().real + typical)
@@ -62,26 +68,59 @@ def moment_jacobian(solution: Solution, columns: np.ndarray) -> np.ndarray:
     return factor
 
 
-def _derivatives(solution: Solution, rows: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
-    """Those of the rule's `rows`, the steady state, both covariances and the trends.
+def _derivatives(solution: Solution, columns: np.ndarray) -> list[np.ndarray]:
+    """Those of the rule, the steady state, both covariances and the trends.
 
     The parameter is the first axis of each.
     """
-    solver, at, rule = Solver(solution._model), solution._at, solution._rule
-    parts = (rule.matrix, at.steady_state, at.shock_cov, at.error_cov, at.trends)
-    seeds = [np.zeros(part.shape) for part in parts]
-    results = []
-    for number, seed in enumerate(seeds):
-        result = np.zeros((*seed.shape, len(columns)))
-        for entry in np.ndindex(seed.shape):
-            if number > 1 or entry[0] in rows:
-                seed[entry] = 1.0
-                result[entry] = solver.pull_back(at, rule, *seeds)[columns]
-                seed[entry] = 0.0
-        results.append(np.moveaxis(result[rows] if number == 0 else result, -1, 0).copy())
+    model, at, rule = solution._model, solution._at, solution._rule
+    parts = [rule.matrix, at.steady_state, at.shock_cov, at.error_cov, at.trends]
+
+    def split(flat: np.ndarray, first: np.ndarray) -> list[np.ndarray]:
+        shaped = [first, *parts[1:]]
+        pieces = np.split(flat, np.cumsum([part.size for part in shaped])[:-1], axis=-1)
+        return [p.reshape(*flat.shape[:-1], *s.shape) for p, s in zip(pieces, shaped, strict=True)]
+
+    rest = sum(part.size for part in parts[1:])
+    if at.policy is None:
+        # One Stein equation for each parameter, rather than one for each entry of the rule.
+        d_point = _transposed_jacobian(at.rest.pull_back, len(at.rest.point))[columns]
+        count = len(at.jacobian) + rest
+        in_point = _transposed_jacobian(lambda w: model.dynamic.pull_back(at.registers, w), count)
+        results = split(d_point @ in_point, at.jacobian)
+        results[0] = _rule_changes(solution, results[0])
+    else:
+        solver = Solver(model)
+        flat = _transposed_jacobian(
+            lambda w: solver.pull_back(at, rule, *split(w, rule.matrix)), rule.matrix.size + rest
+        )
+        results = split(flat[columns], rule.matrix)
     if not all(np.isfinite(result).all() for result in results):
         raise SolutionError("The solution has no derivative in the parameters at these values.")
     return results
+
+
+def _transposed_jacobian(pull_back: Callable[[np.ndarray], np.ndarray], outputs: int) -> np.ndarray:
+    return np.column_stack([pull_back(np.eye(1, outputs, i)[0]) for i in range(outputs)])
+
+
+def _rule_changes(solution: Solution, d_jacobians: np.ndarray) -> np.ndarray:
+    """Differentiate ``lead G R[states] + current R + [lag, shocks] = 0`` in the rule R = [G H]."""
+    model, rule = solution._model, solution._rule.matrix
+    forward, k = model.forward, len(model.states)
+    inverse, foresight = solution._news()
+    foresight, motion = foresight[:, forward], rule[model.states]
+    left, right = foresight[forward], np.ascontiguousarray(solution._transition.T)
+    terms = np.vstack([solution._on_states[forward] @ motion, rule, np.eye(rule.shape[1])])
+    changes = np.empty((len(d_jacobians), *rule.shape))
+    for change, entries in zip(changes, d_jacobians, strict=True):
+        d_jacobian = np.zeros((len(rule), len(terms)))
+        d_jacobian[tuple(model.entries.T)] = entries
+        change[:] = -inverse @ (d_jacobian @ terms)
+        if len(forward) and k:
+            d_expected = dense.stein(np.ascontiguousarray(left), right, change[forward, :k].copy())
+            change += foresight @ d_expected @ motion
+    return changes
 
 
 def _apart_from_random_levels(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dsge_ss._arguments import one_of, whole_number
 from dsge_ss._messages import require_known
-from dsge_ss.errors import ArgumentError
+from dsge_ss.errors import ArgumentError, UnsupportedError
 from dsge_ss.plots.table import drawn_by
 from dsge_ss.solvers import qz, variance_shares
 from dsge_ss.solvers.covariance import lower_root
@@ -24,6 +24,7 @@ from dsge_ss.solvers.origin import Origin
 from dsge_ss.solvers.selection import grouping
 from dsge_ss.solvers.solver import Linearization
 from dsge_ss.symbolic.model import CompiledModel
+from dsge_ss.symbolic.quadratic_form import QuadraticForm
 
 
 class Solution:
@@ -54,6 +55,11 @@ class Solution:
             f"<Solution of order {self.order}: {len(self._variables)} variables, "
             f"{len(self._transition)} states, {len(self._shocks)} shocks>"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The steady state's derivative is a closure, which does not pickle.
+        rest = self._at.rest._replace(pull_back=_lost_derivative)
+        return {**self.__dict__, "_at": self._at._replace(rest=rest)}
 
     @property
     def steady_state(self) -> pd.Series:
@@ -352,20 +358,31 @@ class Solution:
         no_states = (np.empty((0, 0)), np.empty((0, count)), np.empty((k, 0)))
         return LinearSystem(*no_states, loadings, np.eye(count))
 
-    def _foresight(self) -> np.ndarray:
-        """F of ``y = G s(-1) + w`` and ``w = H e + F w(+1)``, when future shocks are known."""
-        pencil, units = qz.Pencil.of(self._model, self._at.jacobian).balanced()
-        states = self._model.states
+    def _news(self) -> tuple[np.ndarray, np.ndarray]:
+        """How y moves with each equation's residual, and with what is known to come.
+
+        The second is F of ``y = G s(-1) + w`` and ``w = H e + F w(+1)``.
+        """
+        model = self._model
+        # With states that policy moves, a planner without commitment would react to the news too.
+        if self._at.policy and not QuadraticForm(model).exogenous[model.states].all():
+            raise UnsupportedError(
+                "Shocks cannot be anticipated under discretion with endogenous states. Write the "
+                "shock with a lag, such as e(-4), in the model itself."
+            )
+        pencil = qz.Pencil.of(model, self._at.jacobian)
         impact = pencil.current.copy()
-        impact[:, states] += pencil.lead @ (self._on_states * units[states] / units[:, None])
-        return -np.linalg.solve(impact, pencil.lead) * units[:, None] / units
+        impact[:, model.states] += pencil.lead @ self._on_states
+        sizes = np.abs(impact).max(axis=1)
+        inverse = np.linalg.inv(impact / sizes[:, None]) / sizes
+        return inverse, -inverse @ pencil.lead
 
     def _responses(self, periods: int, lead: int = 0) -> np.ndarray:
         """Periods by all variables by shocks, for unit innovations known `lead` periods ahead."""
         paths = np.zeros((periods, *self._on_shocks.shape))
         last, push = min(lead, periods - 1), self._on_shocks
         if lead:
-            foresight = self._foresight()
+            foresight = self._news()[1]
             push = np.linalg.matrix_power(foresight, lead - last) @ push
             for period in range(last, 0, -1):
                 paths[period], push = push, foresight @ push
@@ -424,6 +441,10 @@ class Solution:
         index = getattr(shocks, "index", None)
         is_dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and len(index) == periods
         return innovations, index if is_dated else _periods(periods)
+
+
+def _lost_derivative(weights: np.ndarray) -> np.ndarray:
+    raise UnsupportedError("A pickled solution has lost its derivatives; solve the model again.")
 
 
 def _periods(count: int) -> pd.RangeIndex:

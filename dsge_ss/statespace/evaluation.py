@@ -129,8 +129,9 @@ class Evaluation:
         Parameters
         ----------
         conditions : dict or DataFrame
-            From a variable or shock to its levels: a list from the first period on, or a dict or
-            Series by date or by period, counted from 1. NaN leaves a period free.
+            From a variable or shock to its levels: a list from the first period on, a Series
+            indexed like the forecast, or a dict by date or by period, counted from 1. NaN leaves
+            a period free.
         shocks, steps, anticipated
             As in `Solution.conditional_forecast`.
 
