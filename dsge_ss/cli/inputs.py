@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import re
+import shlex
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +15,13 @@ import pandas as pd
 from dsge_ss._arguments import one_of
 from dsge_ss._messages import listing, suggestion
 from dsge_ss.data import read_data
-from dsge_ss.errors import ArgumentError, DataError
+from dsge_ss.errors import ArgumentError, DataError, DSGEError, DSGEWarning
+from dsge_ss.language.script import Command, read_script
 from dsge_ss.models import registry
-from dsge_ss.specification import read_mod
+from dsge_ss.report.folder import describe_file
+from dsge_ss.runner.options import DISPLAY, HARMLESS
+from dsge_ss.runner.sample import _OF_THE_LIKELIHOOD, estimation_model
+from dsge_ss.specification import Specification, read_mod
 from dsge_ss.statespace.model import DSGE
 
 _READER_OPTIONS = {
@@ -30,6 +38,71 @@ _READER_OPTIONS = {
     "missing": "further marks of a missing value, separated by commas",
     "blank_rows": "what an empty row of an undated table means: skip or missing",
 }
+_OF_THE_DATA_FILE = {"datafile", "xls_sheet", "xls_range"}
+# Arguments of the library that its messages name, and the flags that stand for them.
+_FLAGS = {
+    name: f"--{name.replace('_', '-')}"
+    for name in (
+        *_READER_OPTIONS,
+        *("initialization", "download", "starts", "maxiter", "method", "thin", "max_depth"),
+        *("draws", "chains", "warmup", "variables", "series", "lags"),
+    )
+} | {
+    "columns": "--observables",
+    "defines": "--define",
+    "loglikelihood_burn": "--presample",
+    "n_jobs": "--jobs",
+}
+_ARGUMENT = re.compile(
+    rf"(?<![\w(-])({'|'.join(_FLAGS)})=('[^']*'|\[[^\]]*\]|\w+(?:[/-]\w+)*)?",
+)
+_PHRASES = {
+    r"method='(\w+)' or '(\w+)'": r"method=\1 or \2",
+    r" or other start_params": " or other start values in the file",
+    r"\bRaise target_accept\b": "Raise --target-accept",
+    r"use spec\.with_observables\(\[\.\.\.\]\)": "use --observables",
+    r"Give them one with spec\.with_priors.*": "Give them one in estimated_params, or use --fix.",
+    r"Select a sample with \.loc\['(.*?)':\]": r"Select a sample with --first \1",
+    r"runs from start=(\S+) to end=": r"runs from \1 to ",
+    r"^start (?=must be a quarter)": "--first ",
+    r"^end (?=must be a quarter)": "--last ",
+    r" model\.solve\(start_params\) says why": " dsge-ss check says why",
+}
+
+
+def in_flags(message: str) -> str:
+    """Reword a message of the library, so that it names flags in place of Python arguments."""
+
+    def flag(match: re.Match[str]) -> str:
+        name, value = match[1], match[2] or ""
+        if value in ("", "[...]") or name == "download":
+            return _FLAGS[name]
+        if value in ("True", "False"):
+            value = "none" if name == "date_column" else value.lower()
+        elif value.startswith("["):
+            value = ",".join(part.strip(" '\"") for part in value[1:-1].split(", "))
+        value = value.strip("'")
+        is_mark = value in (".", ",")
+        return (
+            _FLAGS[name]
+            + "= "[not value.startswith("-")]
+            + (f"'{value}'" if is_mark else shlex.quote(value))
+        )
+
+    for phrase, replacement in _PHRASES.items():
+        message = re.sub(phrase, replacement, message)
+    return _ARGUMENT.sub(flag, message)
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    """A type for argparse."""
+
+    def number(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 40 and int(text) >= least):
+            raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from {least}")
+        return int(text)
+
+    return number
 
 
 def add_model_and_data(parser: argparse.ArgumentParser) -> None:
@@ -40,19 +113,37 @@ def add_model_and_data(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         nargs="?",
         help="a CSV, Excel or MATLAB file with a column for each observable; a library model has "
-        "its own data, and also takes a folder of the series that its recipe needs",
+        "its own data, and also takes a folder of the series that its recipe needs; a .mod file "
+        "can name its data in an estimation command",
     )
-    add_defines(parser)
+    model = parser.add_argument_group("the model")
+    add_defines(model)
+    model.add_argument(
+        "--fix",
+        action="append",
+        default=[],
+        type=_fixed,
+        metavar="NAME=VALUE",
+        help="hold a parameter at this value",
+    )
+    model.add_argument(
+        "--observables", metavar="NAMES", help="the observed variables, in place of varobs"
+    )
     sample = parser.add_argument_group("the sample")
     sample.add_argument("--first", metavar="DATE", help="the first period, or row number from 1")
     sample.add_argument("--last", metavar="DATE", help="the last period, or row number from 1")
     sample.add_argument(
-        "--presample", type=int, default=0, metavar="N", help="periods left out of the likelihood"
+        "--presample", type=at_least(0), metavar="N", help="periods left out of the likelihood"
     )
     sample.add_argument(
         "--initialization",
         choices=("auto", "stationary", "diffuse", "wide"),
         help="how the filter starts; wide is Dynare's lik_init=2",
+    )
+    sample.add_argument(
+        "--download",
+        action="store_true",
+        help="let a library model fetch the series that it lacks from Eurostat",
     )
     reader = parser.add_argument_group("reading DATA (needed only where the file is ambiguous)")
     for name, purpose in _READER_OPTIONS.items():
@@ -60,43 +151,146 @@ def add_model_and_data(parser: argparse.ArgumentParser) -> None:
 
 
 class ModelSource:
-    """The model and data that the command line names."""
+    """The model and data that the command line names.
+
+    Attributes
+    ----------
+    notes : list of str
+        Which options of the file's ``estimation`` command `model` applied, and which not.
+    """
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self.arguments, name = arguments, arguments.model
         self.variant = dict(arguments.define)
         self.path = next((p for p in (Path(name), Path(f"{name}.mod")) if p.is_file()), None)
         self.library = None if self.path else registry.lookup(name)
+        self.notes: list[str] = []
+        self._data_file: Any = arguments.data
         if self.library is not None:
-            self.spec = self.library.specification(**self.variant)
+            spec = self.library.specification(**self.variant)
         elif self.path is not None:
-            self.spec = read_mod(self.path, self.variant)
+            spec = read_mod(self.path, self.variant)
         else:
             raise ArgumentError(
                 f"'{name}' is neither a file nor a library model."
                 f"{suggestion(name, registry.LIBRARY)} The models are: {listing(registry.LIBRARY)}."
             )
+        self.spec = self._adjusted(spec)
+        self._commands = self._estimation_commands()
+
+    def _adjusted(self, spec: Specification) -> Specification:
+        if self.arguments.observables:
+            spec = spec.with_observables(self.arguments.observables)
+        return spec.fix(dict(self.arguments.fix)) if self.arguments.fix else spec
+
+    def _estimation_commands(self) -> list[Command]:
+        if self.path is None:
+            return []
+        try:
+            with warnings.catch_warnings(action="ignore", category=DSGEWarning):
+                commands = read_script(self.path, self.variant).commands
+        except DSGEError as error:
+            self.notes.append(
+                f"No option of any estimation command is applied, as the file has a fault. {error}"
+            )
+            return []
+        return [command for command in commands if command.name == "estimation"]
 
     @property
     def has_data(self) -> bool:
-        return self.library is not None or self.arguments.data is not None
+        names_a_file = any("datafile" in command.options for command in self._commands[:1])
+        return self.library is not None or self.arguments.data is not None or names_a_file
 
     def model(self) -> DSGE:
-        arguments = self.arguments
+        arguments, path = self.arguments, self.arguments.data
+        if not self.has_data:
+            raise ArgumentError(" ".join([f"{arguments.model} needs a DATA file.", *self.notes]))
+        is_built = self.library is not None and (path is None or Path(path).is_dir())
+        if (is_built or path is None) and (given := _reader_options(arguments)):
+            raise ArgumentError(f"{_FLAGS[next(iter(given))]} describes a DATA file; name one.")
+        if arguments.download and not is_built:
+            raise ArgumentError("--download is for a library model without a DATA file.")
+        if self._commands:
+            return self._model_of_command()
+        if self.library is not None and is_built:
+            sample = {"start": arguments.first, "end": arguments.last}
+            data = self.library.data(path, download=arguments.download, **sample)
+        else:
+            data = self._read()
+            data = data.iloc[_rows(data.index, arguments.first, arguments.last)]
         start = {"initialization": arguments.initialization} if arguments.initialization else {}
         return (self.library or DSGE)(
-            self.data(), self.spec, loglikelihood_burn=arguments.presample, **start
+            data, self.spec, loglikelihood_burn=arguments.presample or 0, **start
         )
 
-    def data(self) -> pd.DataFrame:
-        arguments, path = self.arguments, self.arguments.data
-        if self.library is not None and (path is None or Path(path).is_dir()):
-            return self.library.data(path, start=arguments.first, end=arguments.last)
-        if path is None:
-            raise ArgumentError(f"{arguments.model} needs a DATA file.")
-        columns = self.spec.observables or None
-        frame = read_data(path, columns=columns, **_reader_options(arguments))
-        return _between(frame, arguments.first, arguments.last)
+    def _read(self) -> pd.DataFrame:
+        columns, options = self.spec.observables or None, _reader_options(self.arguments)
+        try:
+            frame = read_data(self.arguments.data, columns=columns, **options)
+        except DSGEError as error:
+            raise type(error)(in_flags(str(error))) from None
+        if isinstance(frame.index, pd.PeriodIndex):
+            return frame
+        return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="period"))
+
+    def _model_of_command(self) -> DSGE:
+        """The model of the file's first ``estimation`` command, whose options flags replace."""
+        arguments = self.arguments
+        data = None if arguments.data is None else self._read()
+
+        def build(overrides: dict[str, Any]) -> DSGE:
+            built: Any = estimation_model(
+                self.path or "", self.variant, data, adjust=self._adjusted, overrides=overrides
+            )
+            self._data_file = built[1] or arguments.data
+            return built[0]
+
+        flags = {"presample": arguments.presample, "initialization": arguments.initialization}
+        overrides = {name: value for name, value in flags.items() if value is not None}
+        if arguments.first or arguments.last:
+            whole = {"first_obs": 1, "nobs": None, "presample": 0, "logdata": True}
+            index = build(overrides | whole)._index if data is None else data.index
+            rows = _rows(index, arguments.first, arguments.last)
+            overrides |= {"first_obs": rows.start + 1, "nobs": rows.stop - rows.start}
+        replaced = {
+            *overrides,
+            *(["lik_init", "diffuse_filter"] if arguments.initialization else []),
+        }
+        self._note_options(replaced | (set() if data is None else _OF_THE_DATA_FILE))
+        return build(overrides)
+
+    def _note_options(self, replaced: set[str]) -> None:
+        command, *later = self._commands
+        settings = {setting.name: setting.value for setting in command.settings}
+        written = {
+            name: name if value is True else f"{name}={value}"
+            for name, value in {**settings, **command.options}.items()
+        }
+        applied = written.keys() & _OF_THE_LIKELIHOOD - replaced
+        others = written.keys() - _OF_THE_LIKELIHOOD - HARMLESS - DISPLAY
+        parts = {
+            "Applied": applied,
+            "Replaced by the command line": written.keys() & replaced,
+            "Not applied (dsge-ss run follows the whole file)": others,
+        }
+        sentences = [
+            f"{title}: {listing((text for name, text in written.items() if name in names), 40)}."
+            for title, names in parts.items()
+            if names
+        ]
+        if later:
+            sentences.append("Later estimation commands are not applied.")
+        if sentences:
+            self.notes.append(f"The estimation command ({command.location}). {' '.join(sentences)}")
+
+    def files(self) -> list[dict[str, str]]:
+        """The files that `model` read, for a report's record."""
+        named = {"model": self.path, "data": self._data_file}
+        return [
+            describe_file(path, role)
+            for role, path in named.items()
+            if path and Path(path).is_file()
+        ]
 
 
 def _reader_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -113,9 +307,7 @@ def _reader_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def _between(frame: pd.DataFrame, first: str | None, last: str | None) -> pd.DataFrame:
-    index = frame.index
-
+def _rows(index: pd.Index, first: str | None, last: str | None) -> slice:
     def row(text: str, side: Any) -> int:
         try:
             if isinstance(index, pd.PeriodIndex):
@@ -127,10 +319,13 @@ def _between(frame: pd.DataFrame, first: str | None, last: str | None) -> pd.Dat
                 f"'{text}' is not in the data, which run from {ends[0]} to {ends[1]}."
             ) from None
 
-    return frame.iloc[first and row(first, "start") : last and row(last, "end") + 1]
+    rows = slice(row(first, "start") if first else 0, row(last, "end") + 1 if last else len(index))
+    if first and last and rows.start >= rows.stop:
+        raise ArgumentError(f"--first {first} comes after --last {last}.")
+    return rows
 
 
-def add_defines(parser: argparse.ArgumentParser) -> None:
+def add_defines(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "-D",
         "--define",
@@ -140,6 +335,14 @@ def add_defines(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="set a macro variable of the file, or choose a variant of a library model",
     )
+
+
+def _fixed(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like rho=0.9") from None
 
 
 def _define(text: str) -> tuple[str, Any]:

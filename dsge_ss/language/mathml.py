@@ -15,6 +15,8 @@ from dsge_ss.language.writer import write_expression
 _BREAKS_BEFORE = ("=", "+", "−")
 # Brackets around more symbols than this may be broken across lines.
 _LONGEST_BRACKET = 40
+# Wider than TeX's thin space, since names of several letters would run together.
+_BETWEEN_FACTORS = "0.3em"
 
 
 def _parsed(tex: str) -> Element | None:
@@ -26,7 +28,21 @@ def _parsed(tex: str) -> Element | None:
         return None
     for node in root.iter():
         node.tag = node.tag.rpartition("}")[2]
+    for node in root.iter():
+        if node.tag == "msub":
+            _stack_scripts(node)
+        elif node.tag == "mspace":
+            node.set("width", _BETWEEN_FACTORS)
     return root[0]
+
+
+def _stack_scripts(lowered: Element) -> None:
+    """Put the date of a name such as ``y^f`` under its superscript, not after it."""
+    base, date = lowered
+    while base.tag == "mrow" and len(base) == 1:
+        base = base[0]
+    if base.tag == "msup":
+        lowered.tag, lowered[:] = "msubsup", [base[0], date, base[1]]
 
 
 def _pieces(row: Element) -> Iterator[Element]:

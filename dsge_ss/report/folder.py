@@ -128,6 +128,10 @@ class Folder:
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing from")
+                # Left to savefig, the layout costs an extra drawing of the whole figure.
+                if engine := figure.get_layout_engine():
+                    engine.execute(figure)
+                    figure.set_layout_engine(None)
                 figure.savefig(content, format="png", dpi=DOTS_PER_INCH, facecolor="white")
         finally:
             plt.close(figure)

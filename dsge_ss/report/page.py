@@ -110,7 +110,8 @@ class Section:
 class Page:
     """Verdicts, which come first whenever they are added, then sections, then the record.
 
-    `progress` is called with each section's title as work on it begins.
+    `progress` is called with each section's title as work on it begins. `reword` is applied to
+    verdicts, paragraphs and remarks, whose advice the command line gives in terms of its flags.
     """
 
     def __init__(
@@ -119,13 +120,15 @@ class Page:
         folder: Folder,
         subtitle: str = "",
         progress: Callable[[str], None] | None = None,
+        reword: Callable[[str], str] = str,
     ) -> None:
+        self.reword = reword
         self.title, self.folder, self.subtitle, self._progress = title, folder, subtitle, progress
         self.verdicts: list[Verdict] = []
         self.sections: list[Section] = []
 
     def verdict(self, question: str, answer: str, status: Status = "note") -> None:
-        self.verdicts.append(Verdict(question, answer, status))
+        self.verdicts.append(Verdict(question, self.reword(answer), status))
 
     @contextmanager
     def answering(self, question: str, section: Section) -> Iterator[None]:
@@ -158,7 +161,9 @@ class Page:
     ) -> Path:
         """Write the page, its files and the record of `Folder.record`. Return the page's path."""
         verdicts = [vars(verdict) for verdict in self.verdicts]
-        omitted = [failure for section in self.sections for failure in section.failures]
+        omitted = [
+            self.reword(failure) for section in self.sections for failure in section.failures
+        ]
         record = self.folder.record(
             seed, inputs, settings, title=self.title, verdicts=verdicts, omitted=omitted, **entries
         )

@@ -62,12 +62,18 @@ def settings_of(subject: Subject) -> dict[str, Any]:
 
 
 def write(
-    page: Page, subject: Subject, inputs: Iterable[Mapping[str, Any]] = (), **entries: Any
+    page: Page,
+    subject: Subject,
+    inputs: Iterable[Mapping[str, Any]] = (),
+    notes: Iterable[str] = (),
+    **entries: Any,
 ) -> Path:
-    """Fill `page` and write it. `inputs` and `entries` are added to the record."""
+    """Fill `page` and write it. `notes` join the verdicts; `inputs` and `entries`, the record."""
     page.subtitle = subtitle(subject)
     for section in sections.STANDARD:
         section(page, subject)
+    for note in notes:
+        page.verdict("Note", note, "warning")
     inputs = [*inputs, *keep_inputs(page, subject)]
     settings = settings_of(subject)
     return page.write(subject.seed, inputs, settings, converged=subject.converged, **entries)

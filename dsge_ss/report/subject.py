@@ -89,7 +89,8 @@ class Subject:
             target = source._density.target
             self.model, self.free = source.model, list(target.names)
             mode = target.complete(source._peak[0])
-            self.results = self.model.smooth(mode, includes_fixed=True, cov_type="none")
+            with self.model.fix_params(target.fixed):
+                self.results = self.model.smooth(mode, includes_fixed=True, cov_type="none")
         elif not isinstance(source, DSGEResults):
             raise ArgumentError(
                 "A report describes the results of model.fit() or a posterior from "

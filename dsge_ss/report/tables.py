@@ -97,13 +97,15 @@ def _rows(frame: pd.DataFrame, digits: int) -> Iterator[tuple[list[str], list[st
     """Each row's labels, with outer ones blank where they repeat, and its cells."""
     former: tuple[Any, ...] = ()
     cells = [column.tolist() for _, column in frame.items()]
+    outer = pd.factorize(frame.index.get_level_values(0))[0]
+    is_grouped = bool((np.diff(outer) >= 0).all())
     for i, key in enumerate(zip(*_levels(frame.index), strict=True)):
         labels = [
             "" if j < len(key) - 1 and key[: j + 1] == former[: j + 1] else _label(label)
             for j, label in enumerate(key)
         ]
         yield labels, [_shown(column[i], digits) for column in cells]
-        former = key
+        former = key if is_grouped else ()
 
 
 def _headers(frame: pd.DataFrame) -> list[list[tuple[str, int]]]:

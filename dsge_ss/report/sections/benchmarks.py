@@ -7,10 +7,12 @@ import pandas as pd
 from dsge_ss import var
 from dsge_ss._messages import listing
 from dsge_ss.report.page import Page, Section
-from dsge_ss.report.subject import COVERAGE, Subject, batches
+from dsge_ss.report.subject import COVERAGE, Subject
 
 _BETTER, _MISSED = "Where does the VAR do better?", "Which moments are missed?"
 _HORIZONS, _SIGNIFICANT = (1, 4), 0.05
+# The contest out of sample estimates the model again, which for more parameters takes minutes.
+_MOST_REESTIMATED = 64
 
 
 def _wins(cases: pd.DataFrame) -> str:
@@ -19,8 +21,51 @@ def _wins(cases: pd.DataFrame) -> str:
     for horizon, series in cases.index:
         horizons.setdefault(series, []).append(horizon)
     return listing(
-        (f"{name} ({' and '.join(map(str, sorted(h)))} ahead)" for name, h in horizons.items()), 8
+        (f"{name} ({' and '.join(map(str, sorted(h)))} ahead)" for name, h in horizons.items()), 6
     )
+
+
+def _outcome(contest: var.ForecastContest) -> tuple[str, bool]:
+    """How often a VAR wins, in words, and whether it ever does so significantly."""
+    wins = contest.var_wins
+    clear = wins[wins["pvalue"] < _SIGNIFICANT]
+    text = f"{len(wins)} of {len(contest.mse.dropna())} pairs of series and horizon"
+    if len(wins):
+        text += f", significantly for {_wins(clear)}" if len(clear) else ", none significantly"
+    return text, bool(len(clear))
+
+
+def _scores(section: Section, contest: var.ForecastContest, suffix: str) -> None:
+    table = contest.relative_performance
+    caption = "Mean squared errors over that of the last value as a forecast. Lower is better."
+    section.figure(f"forecast_errors{suffix}", table.plot(), caption)
+    table = table.drop(columns="naive")
+    section.table(f"forecast_errors{suffix}", table, "The same in numbers.", folded=True)
+    if len(wins := contest.var_wins):
+        caption = "Where a VAR forecasts better, with the Diebold-Mariano test's p-value."
+        section.table(f"var_wins{suffix}", wins, caption, folded=True)
+
+
+def _out_of_sample(section: Section, subject: Subject) -> tuple[str, bool]:
+    if subject.converged is None or len(subject.free) > _MOST_REESTIMATED:
+        section.paragraph(
+            "This is left out, as it would estimate the model "
+            f"{'anew' if subject.converged is None else 'a second time, and the model is large'}. "
+            "dsge_ss.var.forecast_contest does it."
+        )
+        return "", False
+    periods, choices = len(subject.data), subject.choices
+    start = periods - max(periods // 4, 1)
+    options = {"start": start, "reestimate": periods, "lags": choices.lags}
+    contest = var.forecast_contest(subject.results, _HORIZONS, series=choices.series, **options)
+    first = subject.data.index[start]
+    section.paragraph(
+        f"The last quarter of the sample, from {first}, is forecast without a look ahead. The "
+        "model is estimated once, on the earlier data; the VARs anew in every period."
+    )
+    _scores(section, contest, "_out_of_sample")
+    text, is_clear = _outcome(contest)
+    return f" Out of sample, from {first}, in {text}.", is_clear
 
 
 def _contest(page: Page, section: Section, subject: Subject) -> None:
@@ -28,33 +73,18 @@ def _contest(page: Page, section: Section, subject: Subject) -> None:
     contest = var.forecast_contest(
         subject.results, _HORIZONS, lags=choices.lags, series=choices.series
     )
-    wins, rival = contest.var_wins, f"a VAR({choices.lags}) or its Bayesian version"
-    clear = wins[wins["pvalue"] < _SIGNIFICANT]
-    if len(wins):
-        answer = (
-            f"In sample, {rival} forecasts better in {len(wins)} of {len(contest.mse.dropna())} "
-            "pairs of series and horizon, "
-        )
-        answer += f"significantly for {_wins(clear)}." if len(clear) else "none significantly."
-        (horizon, series), ratio = wins.index[0], wins["mse_ratio"].iloc[0]
-        answer += (
-            f" The widest gap is for {series}, {horizon} ahead: a mean squared error "
-            f"{1 - ratio:.0%} lower."
-        )
-    else:
-        answer = f"Nowhere. In sample, the model forecasts every series better than {rival}."
-    page.verdict(_BETTER, answer, "warning" if len(clear) else "good")
     section.paragraph(" ".join(contest.notes))
-    table = contest.relative_performance
-    caption = "Mean squared errors over that of the last value as a forecast. Lower is better."
-    section.figure("forecast_errors", table.plot(), caption)
-    section.table("forecast_errors", table.drop(columns="naive"), caption, folded=True)
-    if len(wins):
-        caption = "Where a VAR forecasts better, with the Diebold-Mariano test's p-value."
-        section.table("var_wins", wins, caption, folded=len(wins) > 20)
-    for names in batches(list(contest.mse.index.unique(-1)), 12):
-        figure = contest.plot(series=names)
-        section.figure("one_step_forecasts", figure, "Forecasts one period ahead.", folded=True)
+    _scores(section, contest, "")
+    text, is_clear = _outcome(contest)
+    answer = (
+        f"In sample, which flatters it, a VAR({choices.lags}) or its Bayesian version forecasts "
+        f"better in {text}."
+    )
+    section.heading("Forecast errors out of sample")
+    with section.attempt("The contest out of sample"):
+        more, is_clear_ahead = _out_of_sample(section, subject)
+        answer, is_clear = answer + more, is_clear or is_clear_ahead
+    page.verdict(_BETTER, answer, "warning" if is_clear else "good")
 
 
 def _moments(page: Page, section: Section, subject: Subject) -> None:
@@ -89,7 +119,7 @@ def _moments(page: Page, section: Section, subject: Subject) -> None:
 
 def var_comparison(page: Page, subject: Subject) -> None:
     with page.section("Against a VAR") as section:
-        section.heading("Forecast errors")
+        section.heading("Forecast errors in sample")
         with page.answering(_BETTER, section), section.attempt("The VAR's forecasts"):
             _contest(page, section, subject)
         section.heading("Second moments")

@@ -120,7 +120,9 @@ def _draw_laplace(section: Section, subject: Subject, table: pd.DataFrame) -> No
             grid = np.linspace(*ends, 101)
             posteriors[name] = pd.Series(stats.norm.pdf(grid, mode, sd), grid)
         if (prior := subject.spec.priors.get(name)) is not None:
-            ends += np.clip(prior.ppf([0.01, 0.95]), *bounds[name]).tolist()
+            first, median, late, last = prior.ppf([0.005, 0.5, 0.9, 0.995])
+            # An inverse gamma's tail would squeeze the rest into a corner.
+            ends += np.clip([first, min(last, 3 * late - 2 * median)], *bounds[name]).tolist()
             grid = np.linspace(min(ends), max(ends), 300)
             priors[name] = pd.Series(np.exp(prior.logpdf(grid)), grid).replace(np.inf, np.nan)
     caption = "Priors, and the Laplace approximation of the posterior."

@@ -1,0 +1,234 @@
+"""``dsge-ss estimate``: find the mode, sample if asked to, and write the report."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import shlex
+import sys
+import textwrap
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dsge_ss import bayes
+from dsge_ss._messages import counted
+from dsge_ss.bayes import settings
+from dsge_ss.bayes.density import require_model_priors
+from dsge_ss.cli import inputs
+from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, StoreError
+from dsge_ss.report import standard
+from dsge_ss.report.folder import Folder
+from dsge_ss.report.page import Page
+from dsge_ss.report.sections.parameters import statistics_of
+from dsge_ss.report.subject import Choices, Subject
+
+_SAMPLING = ("draws", "chains", "method", "warmup", "thin", "target_accept", "max_depth", "n_jobs")
+_CHOICES = ("variables", "periods", "steps", "lags", "series", "replications")
+_SECONDS_BETWEEN_LINES = 5.0
+_EPILOG = """examples:
+  dsge-ss estimate smets-wouters --out report
+  dsge-ss estimate model.mod data.csv --out report --starts 5
+  dsge-ss estimate model.mod data.xlsx --sheet 0 --out report --draws 1000 --seed 1
+
+Exits with 0 on success, 1 on a fault in the model, the data or a file, 2 on a wrong command
+line, and 3 if the report is written but the estimation did not converge."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    def number(group: Any, flag: str, least: int, purpose: str, **options: Any) -> None:
+        group.add_argument(flag, type=inputs.at_least(least), metavar="N", help=purpose, **options)
+
+    parser.usage = "%(prog)s MODEL [DATA] --out DIR [options]"
+    parser.epilog = _EPILOG
+    parser.set_defaults(refuse=parser.error)
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the report")
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier report there")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
+
+    search = parser.add_argument_group("the search for the posterior mode")
+    search.add_argument(
+        "--ml",
+        action="store_true",
+        help="maximise the likelihood, which is the default for a model without priors",
+    )
+    number(search, "--starts", 1, "how many starts; all but the first are random", default=1)
+    number(search, "--maxiter", 0, "the most iterations from each (default 5000)", default=5000)
+
+    chains = parser.add_argument_group(
+        "sampling the posterior",
+        "Any of these turns sampling on. Draws are kept in DIR/draws, and the same command\n"
+        "resumes an interrupted run.",
+    )
+    number(chains, "--draws", 1, "draws a chain (default 1000, and more for mh)")
+    number(chains, "--chains", 1, "how many chains (default 4)")
+    chains.add_argument(
+        "--method", choices=("nuts", "mh", "smc"), help="the sampler (default nuts)"
+    )
+    number(chains, "--warmup", 0, "steps of tuning that each chain discards")
+    number(chains, "--thin", 1, "keep one step in this many")
+    chains.add_argument(
+        "--target-accept", type=float, metavar="RATE", help="the acceptance rate to tune to"
+    )
+    number(chains, "--max-depth", 1, "how often a trajectory of nuts may double (default 10)")
+    number(chains, "--jobs", 1, "how many processes (default: all cores)", dest="n_jobs")
+
+    page = parser.add_argument_group("the report")
+    page.add_argument("--title", help="the page's title (default: the model's name)")
+    page.add_argument(
+        "--variables",
+        metavar="NAMES",
+        help="whose responses and history to draw (default: the first eight observed series)",
+    )
+    number(page, "--periods", 1, "the length of impulse responses (default 20)")
+    number(page, "--steps", 1, "the length of forecasts (default 12)")
+    number(page, "--lags", 1, "the order of the VAR (default 1)")
+    page.add_argument("--series", metavar="NAMES", help="the series in the VAR (default: all)")
+    number(page, "--replications", 10, "of the VAR's bootstrap (default 1000)")
+    inputs.add_model_and_data(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    sampling = _given(arguments, _SAMPLING)
+    if arguments.ml and sampling:
+        arguments.refuse("--ml ignores the priors, so it leaves no posterior to sample")
+    warned: list[str] = []
+
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        text = inputs.in_flags(str(message))
+        if issubclass(category, DSGEWarning) and text not in warned:
+            warned.append(text)
+            print(f"warning: {text}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        try:
+            return _estimate(arguments, sampling, warned)
+        except DSGEError as error:
+            raise DSGEError(inputs.in_flags(str(error))) from error
+        except OSError:
+            raise
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            raise DSGEError(f"dsge-ss failed unexpectedly. {cause}") from error
+
+
+def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _estimate(arguments: argparse.Namespace, sampling: dict[str, Any], warned: list[str]) -> int:
+    def say(text: str) -> None:
+        if not arguments.quiet:
+            print(text, file=sys.stderr, flush=True)
+
+    folder = Folder(arguments.out, arguments.overwrite, "--overwrite")
+    source = inputs.ModelSource(arguments)
+    model, choices = source.model(), _given(arguments, _CHOICES)
+    Choices(model.spec, **choices)
+    if sampling:
+        _check_sampling(model, sampling)
+    if model.spec._definition.estimated is None:
+        warnings.warn(
+            f"The file has no estimated_params block, so all {len(model.param_names)} parameters "
+            "are estimated. Hold some with --fix.",
+            DSGEWarning,
+            stacklevel=1,
+        )
+    files = source.files()
+    for note in source.notes:
+        print(f"note: {note}", file=sys.stderr)
+
+    found = _fit(model, arguments, say)
+    if sampling:
+        say(f"Sampling the posterior into {folder.store}")
+        # What the mode's search warned of is no verdict on the draws.
+        warned[:] = [
+            text for text in warned if not text.startswith(("On a bound", "The optimiser"))
+        ]
+        found = _sample(found, folder, sampling, arguments)
+    subject = Subject(found, arguments.seed, **choices)
+    title = arguments.title or standard.title_of(subject)
+    page = Page(title, folder, progress=lambda name: say(f"Report: {name}"), reword=inputs.in_flags)
+    remarks = set(map(inputs.in_flags, subject.remarks))
+    notes = [*source.notes, *(text for text in warned if text not in remarks)]
+    path = standard.write(page, subject, files, notes, command=_command(arguments))
+    _print_outcome(subject, page, path)
+    return 0 if subject.converged else 3
+
+
+def _check_sampling(model: Any, sampling: dict[str, Any]) -> None:
+    """Refuse before the search for the mode what `sample` would refuse after it."""
+    if not model.spec.priors:
+        raise ModelError("The model has no priors, so it has no posterior to sample.")
+    require_model_priors(model, {})
+    options = {"method": None, "draws": None, "chains": 1, **sampling, "n_jobs": None}
+    settings.resolve(likelihood=None, size=len(model.param_names), **options)
+
+
+def _fit(model: Any, arguments: argparse.Namespace, say: Callable[[str], None]) -> Any:
+    has_prior = bool(model.spec.priors) and not arguments.ml
+    aim = "the posterior mode" if has_prior else "the maximum of the likelihood"
+    count, last_said = itertools.count(1), time.monotonic()
+
+    def tick(_: Any) -> None:
+        nonlocal last_said
+        iteration = next(count)
+        if time.monotonic() - last_said > _SECONDS_BETWEEN_LINES:
+            say(f"Seeking {aim}: iteration {iteration}")
+            last_said = time.monotonic()
+
+    if sys.stderr.isatty():
+        say(f"Seeking {aim} in {counted(len(model.param_names), 'parameter')}")
+    options = {"starts": arguments.starts, "maxiter": arguments.maxiter, "rng": arguments.seed}
+    return model.fit(prior=has_prior, callback=tick, **options)
+
+
+def _sample(
+    results: Any, folder: Folder, sampling: dict[str, Any], arguments: argparse.Namespace
+) -> bayes.Posterior:
+    options = {"rng": arguments.seed, "progress": False if arguments.quiet else None, **sampling}
+    try:
+        return bayes.sample(results, store=folder.store, **options)
+    except StoreError as error:
+        if "holds a run of" not in str(error):
+            raise
+        if not arguments.overwrite:
+            raise StoreError(f"{error} Choose another folder, or pass --overwrite.") from None
+    # Draws can be hours of work, so even --overwrite only moves them.
+    places = (folder.store.with_name(f"{folder.store.name}-{n}") for n in itertools.count(1))
+    aside = folder.store.rename(next(place for place in places if not place.exists()))
+    print(f"The draws of another run were moved to {aside}.", file=sys.stderr)
+    return bayes.sample(results, store=folder.store, **options)
+
+
+def _command(arguments: argparse.Namespace) -> str:
+    """The command line, rebuilt from what differs from the defaults."""
+    parser = argparse.ArgumentParser()
+    add_arguments(parser)
+    words = ["dsge-ss", "estimate", *filter(None, [arguments.model, arguments.data])]
+    for action in parser._actions:
+        value = getattr(arguments, action.dest, action.default)
+        if not action.option_strings or value == action.default:
+            continue
+        flag = action.option_strings[-1]
+        if isinstance(value, list):
+            words += [f"{flag}={name}={entry}" for name, entry in value]
+        else:
+            words.append(flag if value is True else f"{flag}={value}")
+    return shlex.join(words)
+
+
+def _print_outcome(subject: Subject, page: Page, path: Path) -> None:
+    if subject.posterior is None:
+        print(inputs.in_flags(str(subject.results.summary())))
+    else:
+        print(subject.summary.to_string(float_format="{:.4g}".format), end="\n\n")
+        print(statistics_of(subject).rename_axis(None).to_string(float_format="{:.3f}".format))
+    print()
+    for verdict in page.verdicts:
+        print(textwrap.fill(f"{verdict.question} {verdict.answer}", 100, subsequent_indent="  "))
+    print(f"\nThe report is {path}")
