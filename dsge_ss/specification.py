@@ -21,8 +21,9 @@ import numpy as np
 import pandas as pd
 
 from dsge_ss import _pickles
-from dsge_ss._arguments import finite_number, name_list
+from dsge_ss._arguments import name_list
 from dsge_ss._messages import listing, require_known
+from dsge_ss._parameter_checks import as_dict, checked_bounds, checked_value
 from dsge_ss.errors import ArgumentError, DSGEWarning, ModelError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.language.definition import Definition, Estimated, corr_name, stderr_name
@@ -215,7 +216,7 @@ class Specification:
                 name not in current and isinstance(value, float) and value != value
             )
             if not is_still_unassigned:
-                changed[name] = _checked_value(name, value)
+                changed[name] = checked_value(name, value)
         overridden = [
             name
             for name in dict.fromkeys(step.name for step in self._definition.steady_state or ())
@@ -270,7 +271,7 @@ class Specification:
         for name, ends in self._by_name(bounds).items():
             estimated[name] = (self._definition.estimated or {}).get(name, Estimated())
             if ends is not None:
-                lower, upper = _checked_bounds(name, ends)
+                lower, upper = checked_bounds(name, ends)
                 estimated[name] = replace(estimated[name], lower=lower, upper=upper)
         return self._estimating(estimated)
 
@@ -295,7 +296,7 @@ class Specification:
         require_known(names, self.variables, "variable", ModelError)
         if repeated := {name for name in names if names.count(name) > 1}:
             raise ModelError(f"The observables name {listing(sorted(repeated))} twice.")
-        errors = {} if measurement_errors is None else _as_dict(measurement_errors)
+        errors = {} if measurement_errors is None else as_dict(measurement_errors)
         require_known(errors, names, "observable", ModelError)
         kept = {*self.shocks, *(names if measurement_errors is None else errors)}
 
@@ -304,7 +305,7 @@ class Specification:
 
         values = {name: value for name, value in definition.values.items() if stays(name)}
         for name, size in errors.items():
-            values[stderr_name(name)] = _checked_value(stderr_name(name), size)
+            values[stderr_name(name)] = checked_value(stderr_name(name), size)
         estimated = definition.estimated
         return self._replace(
             observables=tuple(names),
@@ -422,7 +423,7 @@ class Specification:
         return self._replace(estimated=estimated, values=values)
 
     def _by_name(self, mapping: Any) -> dict[str, Any]:
-        return {self._canonical(name): value for name, value in _as_dict(mapping).items()}
+        return {self._canonical(name): value for name, value in as_dict(mapping).items()}
 
     def _canonical(self, name: Any) -> str:
         """Check a parameter's name. It may be a size or correlation that is not set yet."""
@@ -435,35 +436,6 @@ class Specification:
                 return corr_name(*ordered)
         require_known([name], self._names, "parameter")
         return name
-
-
-def _as_dict(mapping: Any) -> dict[str, Any]:
-    if not isinstance(mapping, Mapping | pd.Series):
-        raise ArgumentError(f"Expected a dict or Series by name; got {type(mapping).__name__}.")
-    return dict(mapping.items())
-
-
-def _checked_value(name: str, value: Any) -> float:
-    number = finite_number(value, name)
-    if name.startswith("stderr.") and number < 0:
-        raise ArgumentError(f"{name} is a standard deviation and cannot be {number:g}.")
-    if name.startswith("corr.") and abs(number) > 1:
-        raise ArgumentError(f"{name} is a correlation and cannot be {number:g}.")
-    return number
-
-
-def _checked_bounds(name: str, ends: Any) -> tuple[float, float]:
-    try:
-        lower, upper = ends
-        lower, upper = (
-            float(-np.inf if lower is None else lower),
-            float(np.inf if upper is None else upper),
-        )
-    except (TypeError, ValueError):
-        lower = upper = np.nan
-    if not lower < upper:
-        raise ArgumentError(f"The bounds of {name} must be (lower, upper); got {ends!r}.")
-    return lower, upper
 
 
 def read_mod(

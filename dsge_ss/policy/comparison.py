@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from dsge_ss.language.expressions import Expression, Name, Product, Sum
 from dsge_ss.plots.table import drawn_by
 from dsge_ss.policy import editing
 from dsge_ss.policy.editing import Drop, Params
-from dsge_ss.policy.losses import Levels, LossMeter
+from dsge_ss.policy.losses import Levels, LossMeter, levels_by_name
 from dsge_ss.policy.regimes import Regime, under_planner, under_rule
 from dsge_ss.policy.simple_rules import weighted_moments
 from dsge_ss.specification import Specification
@@ -81,8 +81,8 @@ def compare(
             meter = LossMeter(policy, objective, factor)
             with one_blas_thread():
                 expansion = meter.expand(meter.values)
-            own = _for(policy, committed, start | _as_dict(initial, "initial"))
-            losses = expansion.table(own, _for(policy, given, _as_dict(shocks, "shocks")))
+            own = _for(policy, committed, start | levels_by_name(initial, "initial"))
+            losses = expansion.table(own, _for(policy, given, levels_by_name(shocks, "shocks")))
         except SolutionError as error:
             if start is None:
                 raise
@@ -147,7 +147,8 @@ def frontier(
         varied = editing.with_parameters(given, {weight: max(weights)})
         objective = editing.read_loss(varied, loss)
     factor = editing.read_discount(given, discount)
-    rows, failures = {}, {}
+    rows: dict[tuple[str, float], pd.Series] = {}
+    failures: dict[str, str] = {}
 
     def measure(name: str, value: float, policy: Specification) -> None:
         try:
@@ -196,12 +197,6 @@ def _targets(spec: Specification) -> list[str]:
     leaves = model.graph.leaves_below([model.lowering.lower(planner.objective)], MOVING)
     named = {leaf.name for leaf in leaves}.union(planner.instruments)
     return [name for name in spec.variables if name in named]
-
-
-def _as_dict(levels: Any, argument: str) -> dict[str, float]:
-    if levels is not None and not isinstance(levels, Mapping | pd.Series):
-        raise ArgumentError(f"{argument} must be a dict or Series of values by name.")
-    return {} if levels is None else dict(levels.items())
 
 
 def _for(policy: Specification, other: Specification, levels: dict[str, float]) -> dict[str, float]:

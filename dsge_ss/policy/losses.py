@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,7 @@ from dsge_ss.symbolic.model import CompiledModel
 from dsge_ss.symbolic.planner import hessian
 from dsge_ss.symbolic.program import Program
 
-Levels = Mapping[str, float] | pd.Series | None
+Levels: TypeAlias = Mapping[str, float] | pd.Series | None
 
 
 def expected_loss(
@@ -193,7 +193,7 @@ class Expansion:
         states = self._levels(initial)
         if date_zero:
             states[self._promises] = 0.0
-        given = _by_name(shocks, "shocks")
+        given = levels_by_name(shocks, "shocks")
         require_known(given, model.shocks, "shock")
         z = np.concatenate([states - rest, [given.get(name, 0.0) for name in model.shocks]])
         return self._discounted(z, np.outer(z, z))
@@ -250,7 +250,7 @@ class Expansion:
 
     def _levels(self, initial: Levels) -> np.ndarray:
         model, given = self._model, {}
-        for key, level in _by_name(initial, "initial").items():
+        for key, level in levels_by_name(initial, "initial").items():
             dated = re.fullmatch(r"(\w+)\((-[1-9]\d*)\)", str(key))
             name = dated[1] if dated else key
             require_known([name], (*model.variables, *model.shocks), "variable")
@@ -260,7 +260,7 @@ class Expansion:
         return np.array([given.get(origin, given.get(origin[0], x)) for origin, x in pairs])
 
 
-def _by_name(levels: Any, argument: str) -> dict[str, float]:
+def levels_by_name(levels: Any, argument: str) -> dict[str, float]:
     if levels is None:
         return {}
     if not isinstance(levels, Mapping | pd.Series):

@@ -12,6 +12,7 @@ from scipy import optimize
 
 from dsge_ss._arguments import finite_number, name_list, one_of
 from dsge_ss._messages import listing, require_known
+from dsge_ss._parameter_checks import checked_bounds
 from dsge_ss.errors import ArgumentError, DSGEWarning, ModelError, SolutionError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.language.expressions import Expression, Name, Number, Product, SteadyState, Sum
@@ -157,8 +158,7 @@ def _bounds(
         coefficients = dict.fromkeys(name_list(coefficients))
     require_known(coefficients, spec._definition.parameters, "parameter")
     ends = {name: (None, None) if pair is None else pair for name, pair in coefficients.items()}
-    checked = spec.with_estimated(ends)._estimated  # type: ignore[arg-type]
-    return list(checked), np.array([(how.lower, how.upper) for how in checked.values()])
+    return list(ends), np.array([checked_bounds(name, pair) for name, pair in ends.items()])
 
 
 def _minimise(

@@ -65,8 +65,8 @@ class RamseySteadyStateSolver(SteadyStateSolver):
         return SteadyState(point, lambda w: self._pull_back_given(values, self._settings, w), False)
 
     def solve(self, values: np.ndarray, thorough: bool) -> SteadyState:
-        if self.is_given:
-            return super().solve(values, thorough)
+        if self.is_given:  # Proved to solve the equations whatever the parameters.
+            return self.guess(values)._replace(found=True)
         with np.errstate(all="ignore"):
             if self._is_conditional:
                 for settings in self._starts(thorough):
