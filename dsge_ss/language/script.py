@@ -135,8 +135,12 @@ class Script:
         They are parameters, ``stderr.*`` and ``corr.*``, or the steady states of variables.
         Later assignments see them, and replace them, as they would in Dynare.
         """
-        numbers = {name: float(value) for name, value in values.items()}
-        return Script(self._text, {**self._results, index: numbers})
+        return self.with_many_results({index: values})
+
+    def with_many_results(self, results: Mapping[int, Mapping[str, float]]) -> Script:
+        """As `with_results`, for the commands at several positions in one reading."""
+        numbers = {i: {name: float(x) for name, x in each.items()} for i, each in results.items()}
+        return Script(self._text, {**self._results, **numbers})
 
     def _definition_at(self, step: Step) -> Definition:
         if step.doubt:

@@ -1,0 +1,121 @@
+"""``estimation``: the mode, then any Metropolis-Hastings chains, then the smoother."""
+
+from __future__ import annotations
+
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsge_ss._messages import listing
+from dsge_ss.errors import DataError, EstimationError, ModelError
+from dsge_ss.language.definition import Definition
+from dsge_ss.language.script import Command
+from dsge_ss.runner import forecasting, mode_file, posterior, smoothing
+from dsge_ss.runner.plan import Options
+from dsge_ss.runner.sample import model_of
+from dsge_ss.runner.session import Session, chosen_variables
+from dsge_ss.statespace import checks
+from dsge_ss.statespace.model import DSGE
+
+_OF_THE_CHAINS = ("bayesian_irf", "moments_varendo")
+
+
+def estimation(session: Session, command: Command, options: Options) -> None:
+    spec, out = session.spec(command, options), session.out
+    if spec._definition.estimated is None:
+        spec = spec._replace(estimated={})
+    sample = session.sample(spec.observables, options)
+    model = model_of(spec, sample, options)
+    is_everything = options["consider_all_endogenous"]
+    is_everything |= options["consider_all_endogenous_and_auxiliary"]
+    names = chosen_variables(command, None if is_everything else spec.observables)
+    out.say(f"The sample has {smoothing.describe_sample(sample)}.")
+    start = _start(session, model, options)
+
+    # With neither a search nor a file there is no mode, and Dynare only runs the smoother.
+    has_mode = bool(model.param_names) and (options["mode_compute"] != 0 or options["mode_file"])
+    results = _mode(session, command, model, start, options) if has_mode else None
+    values = start if results is None else pd.Series(results.params, model.param_names)
+    is_sampled = bool(has_mode and spec.priors and options["mh_replic"])
+    if is_sampled:
+        values = posterior.estimate(session, command, options, results, sample, names)
+    elif unused := [name for name in _OF_THE_CHAINS if options[name]]:
+        out.warn(f"As in Dynare, {listing(unused)} needs Metropolis-Hastings draws.")
+    if not has_mode:
+        out.say("With mode_compute=0 and no mode_file, nothing is estimated or sampled.")
+    session.results |= values.to_dict()
+    smoothed = model.smooth(values, cov_type="none")
+    smoothing.show_smoother(out, smoothed, sample, names, options)
+    if options["forecast"] and not is_sampled:
+        forecasting.show_after_sample(out, smoothed, sample, names, options)
+
+
+def stored_mode(session: Session, definition: Definition, name: str, has_own: bool) -> Any:
+    """The values of a mode file; None if it is the one that an estimation of this run leaves."""
+    if has_own and PurePosixPath(name.replace("\\", "/")).stem == f"{session.path.stem}_mode":
+        return None
+    path = mode_file.find(name, session.path.parent, session.path.stem)
+    if path is None:
+        raise DataError(f"Cannot find the mode_file '{name}' in {session.path.parent}.")
+    session.note_input(path, "mode")
+    return mode_file.read(path, definition)
+
+
+def _start(session: Session, model: DSGE, options: Options) -> pd.Series:
+    start, out, name = model.start_params, session.out, options["mode_file"]
+    if name and len(start):
+        own = session.kept.get("mode")
+        stored = stored_mode(session, model.spec._definition, name, own is not None)
+        stored = own if stored is None else stored
+        if absent := [each for each in start.index if each not in stored]:
+            out.warn(f"The mode_file lacks {listing(absent)}; their start values are used.")
+        start.update(stored)
+    value = model.loglike(start) + (model.log_prior(start) if model.spec.priors else 0.0)
+    aim = "posterior" if model.spec.priors else "likelihood"
+    if np.isfinite(value):
+        out.say(f"Initial value of the log {aim}: {value:.4f}")
+    elif options["mode_compute"] == 0 or not len(start):
+        model._solve(start.to_numpy())
+        lower, upper = model._parameters.bounds.T
+        outside = list(start.index[(start < lower) | (start > upper)])
+        cause = f" Outside their bounds or priors: {listing(outside)}." if outside else ""
+        raise EstimationError(f"The log {aim} is not finite at the given values.{cause}")
+    return start
+
+
+def _mode(
+    session: Session, command: Command, model: DSGE, start: pd.Series, options: Options
+) -> Any:
+    out, priors = session.out, model.spec.priors
+    if priors and (without := [name for name in model.param_names if name not in priors]):
+        raise ModelError(f"Some estimated parameters have priors, but not {listing(without)}.")
+    if options["mode_compute"] == 0:
+        results = model.smooth(start, cov_type="posterior" if priors else "approx")
+        for remark in checks.misfit_series(model, start.to_numpy()):
+            out.warn(remark)
+    else:
+        results = model.fit(start if options["mode_file"] else None, rng=session.rng)
+        if not results.mle_retvals["converged"] and not (priors and options["mh_replic"]):
+            session.unconverged.append(f"{command.location}: the optimiser did not converge.")
+    index = pd.Index(model.param_names, name="parameter")
+    mode, errors = (pd.Series(np.asarray(x), index) for x in (results.params, results.bse))
+    session.kept["mode"] = mode
+    session.parameter_sets = {"posterior_mode" if priors else "mle_mode": mode}
+    statistics = {"log likelihood": results.llf}
+    if priors:
+        table = pd.concat([posterior.prior_table(priors), mode.rename("mode")], axis=1)
+        out.table("mode", table.assign(sd=errors), "Results from posterior maximisation")
+        statistics["log posterior"] = results.log_posterior
+        statistics["log data density (Laplace approximation)"] = results.log_marginal_density
+    else:
+        table = pd.DataFrame({"mode": mode, "sd": errors, "t": mode / errors})
+        out.table("mode", table, "Results from maximum likelihood estimation")
+    out.table("fit", pd.Series(statistics, name="value"), "Fit at the mode", 6)
+    covariance = pd.DataFrame(np.asarray(results.cov_params()), index, index)
+    out.save("mode_covariance", covariance, "Inverse Hessian at the mode")
+    if options["mode_check"]:
+        out.save("mode_check", results.mode_check(), "The objective along each parameter")
+        out.figures("mode_check", list(index), results.plot_mode_check, "Mode check.", each=20)
+    return results

@@ -1,0 +1,166 @@
+"""The Metropolis-Hastings part of ``estimation``, and what is computed from its draws."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from dsge_ss import bayes
+from dsge_ss.bayes.bands import Collector
+from dsge_ss.errors import StoreError
+from dsge_ss.kernels.jit import one_blas_thread
+from dsge_ss.language.script import Command
+from dsge_ss.priors import Prior
+from dsge_ss.runner import forecasting, smoothing, stoch_simul
+from dsge_ss.runner.output import Output
+from dsge_ss.runner.plan import Options
+from dsge_ss.runner.sample import Sample
+from dsge_ss.runner.session import Session
+
+_LEAST_FOR_DIAGNOSTICS = 100
+
+
+def prior_table(priors: Mapping[str, Prior]) -> pd.DataFrame:
+    rows = [(type(prior).__name__, prior.mean, prior.std) for prior in priors.values()]
+    index = pd.Index(list(priors), name="parameter")
+    return pd.DataFrame(rows, index, ["prior", "prior_mean", "prior_sd"])
+
+
+def estimate(
+    session: Session,
+    command: Command,
+    options: Options,
+    at_mode: Any,
+    sample: Sample,
+    names: list[str],
+) -> pd.Series:
+    """Sample, give the output that `options` ask for, and return the posterior mean."""
+    out, drawn = session.out, _sample(session, at_mode, options)
+    session.kept["estimation"], draws = drawn, drawn.draws
+    session.parameter_sets |= {"posterior_mean": draws.mean(), "posterior_median": draws.median()}
+    if drawn.remarks:
+        session.unconverged.append(f"{command.location}: the chains have not converged.")
+    out.table("acceptance", drawn.acceptance_rate, "Acceptance ratio per chain")
+    coverage, parameters = options["mh_conf_sig"], list(draws.columns)
+    title = f"Estimation results ({100 * coverage:g}% HPD intervals)"
+    out.table("posterior", drawn.summary(coverage), title)
+    if drawn.settings["draws"] >= _LEAST_FOR_DIAGNOSTICS:
+        density = {"modified harmonic mean": drawn.log_marginal_density("harmonic")}
+        out.table("data_density", pd.Series(density, name="value"), "Log data density", 6)
+        if not options["nodiagnostic"]:
+            out.table("diagnostics", drawn.diagnostics(), "Convergence diagnostics")
+            out.figures("convergence", parameters, drawn.plot_convergence, "Convergence.", 20)
+    out.figures("posterior", parameters, drawn.plot_posterior, "Priors and posteriors.", 20)
+
+    draws_figures, out.draws = out.draws, out.draws and not options["posterior_nograph"]
+    with one_blas_thread():
+        if options["bayesian_irf"] and options["irf"]:
+            _show_responses(out, drawn, names, options)
+        if options["moments_varendo"]:
+            _show_moments(out, drawn, names, options)
+        if options["smoother"] or options["forecast"]:
+            _show_paths(out, drawn, sample, names, options)
+    out.draws = draws_figures
+    return session.parameter_sets["posterior_mean"]
+
+
+def _sample(session: Session, at_mode: Any, options: Options) -> bayes.Posterior:
+    dropped = min(round(options["mh_replic"] * options["mh_drop"]), options["mh_replic"] - 1)
+    # Dynare's optimiser 6 also tunes the scale.
+    target = options["mh_tune_jscale"] or (0.33 if options["mode_compute"] == 6 else None)
+    store = session.out.folder.store / session.out.prefix
+    run = partial(
+        bayes.sample,
+        at_mode,
+        options["mh_replic"] - dropped,
+        options["mh_nblocks"],
+        "mh",
+        warmup=dropped,
+        scale=None if target else options["mh_jscale"],
+        target_accept=target,
+        rng=int(session.rng.integers(2**32)),
+        store=store,
+        n_jobs=session.n_jobs,
+        progress=False if session.out.is_quiet else None,
+    )
+    session.out.say(
+        f"Metropolis-Hastings: {options['mh_nblocks']} x {options['mh_replic']} draws, of which "
+        f"the first {dropped} are dropped. They go to {store}."
+    )
+    store.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        return run()
+    except StoreError as error:
+        if "holds a run of" not in str(error):
+            raise
+    # Draws can be hours of work, so they are only ever moved.
+    places = (store.with_name(f"{store.name}-{n}") for n in itertools.count(1))
+    aside = store.rename(next(place for place in places if not place.exists()))
+    session.out.warn(f"The draws of another run were moved to {aside}.")
+    return run()
+
+
+def _show_responses(out: Output, drawn: Any, names: list[str], options: Options) -> None:
+    points = drawn._points(options["sub_draws"])
+    shocks = stoch_simul.active_shocks(drawn.model.solve(points[0]), options)
+    if not shocks:
+        return
+    columns = pd.MultiIndex.from_product([shocks, names], names=["shock", "variable"])
+    collector = Collector(len(points), options["mh_conf_sig"])
+    for point in points:
+        collector.add(stoch_simul.responses(drawn.model.solve(point), shocks, options)[columns])
+    bands = collector.bands("responses", **drawn._naming(names))
+    out.save("bayesian_irf", bands.summary(), "Posterior impulse responses")
+    stoch_simul.draw_responses(out, "bayesian_irf", bands.mean, bands.plot, options)
+
+
+def _show_moments(out: Output, drawn: Any, names: list[str], options: Options) -> None:
+    common = {"variables": names, "prob": options["mh_conf_sig"], "draws": options["sub_draws"]}
+    moments = drawn.moments(max(options["ar"], 1), **common)
+    out.save("posterior_means", moments.mean.summary(), "Posterior of the means")
+    out.table("posterior_std", moments.std.summary(), "Posterior of the standard deviations")
+    out.save("posterior_correlations", moments.corr.summary(), "Posterior of the correlations")
+    out.save("posterior_autocorr", moments.autocorr.summary(), "Posterior of the autocorrelations")
+    kinds: dict[str, Any] = {"variance": None}
+    if horizons := list(options["conditional_variance_decomposition"]):
+        kinds["conditional_variance"] = horizons
+    for name, horizon in kinds.items():
+        shares, words = drawn.variance_decomposition(horizon, **common), name.replace("_", " ")
+        out.table(name, shares.mean, f"Posterior mean {words} decomposition (in percent)", 2)
+        out.save(f"{name}_bands", shares.summary(), f"Posterior of the {words} decomposition")
+
+
+def _show_paths(
+    out: Output, drawn: Any, sample: Sample, names: list[str], options: Options
+) -> None:
+    points = drawn._points(options["sub_draws"])
+    wanted = ["smoothed_variables", "smoothed_shocks"] * options["smoother"]
+    wanted += ["mean_forecast", "point_forecast"] * bool(options["forecast"])
+    paths = {name: Collector(len(points), options["mh_conf_sig"]) for name in wanted}
+    for point in points:
+        results = drawn.model.smooth(point, cov_type="none")
+        if options["smoother"]:
+            paths["smoothed_variables"].add(smoothing.smoothed_levels(results, sample)[names])
+            paths["smoothed_shocks"].add(results.smoothed_shocks)
+        if options["forecast"]:
+            mean, std = forecasting.after_sample(results, sample, options["forecast"])
+            paths["mean_forecast"].add(mean[names])
+            paths["point_forecast"].add(mean[names], std[names].to_numpy())
+    for name, collector in paths.items():
+        bands = collector.bands("fan", **drawn._naming(names))
+        title = f"Posterior {name.replace('_', ' ')}"
+        out.save(f"posterior_{name}", bands.summary(), title)
+        out.figures(f"posterior_{name}", list(bands.mean.columns), bands.plot, f"{title}.")
+        if name == "point_forecast":
+            out.table("forecast_mean", bands.mean, "Posterior mean of the forecast")
+
+
+def generate_trace_plots(session: Session, command: Command, options: Options) -> None:
+    if (drawn := session.kept.get("estimation")) is None:
+        session.out.warn(f"{command.location}: there are no chains for generate_trace_plots.")
+        return
+    session.out.figures("trace", list(drawn._names), drawn.plot_trace, "The chains.", 20)

@@ -1,0 +1,234 @@
+"""One run of a file: refuse what can be known in advance, then take the commands in turn."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dsge_ss._messages import counted, require_known
+from dsge_ss.errors import DSGEError, DSGEWarning, ModelError
+from dsge_ss.language.script import Command, Script, read_script
+from dsge_ss.report.folder import Folder
+from dsge_ss.runner import (
+    estimation,
+    forecasting,
+    identification,
+    latex,
+    plan,
+    planning,
+    posterior,
+    simulation,
+    smoothing,
+    steady,
+    stoch_simul,
+)
+from dsge_ss.runner.output import Output, in_dynare_terms
+from dsge_ss.runner.plan import Options, Plan
+from dsge_ss.runner.sample import require_plain_likelihood
+from dsge_ss.runner.session import Session
+from dsge_ss.specification import Specification
+
+HANDLERS: dict[str, Callable[[Session, Command, Options], None]] = {
+    "steady": steady.steady,
+    "resid": steady.resid,
+    "check": steady.check,
+    "model_info": steady.model_info,
+    "model_diagnostics": steady.model_diagnostics,
+    "stoch_simul": stoch_simul.stoch_simul,
+    "rplot": simulation.rplot,
+    "estimation": estimation.estimation,
+    "generate_trace_plots": posterior.generate_trace_plots,
+    "calib_smoother": smoothing.calib_smoother,
+    "shock_decomposition": smoothing.shock_decomposition,
+    "plot_shock_decomposition": smoothing.plot_shock_decomposition,
+    "forecast": forecasting.forecast,
+    "conditional_forecast": forecasting.conditional_forecast,
+    "plot_conditional_forecast": forecasting.plot_conditional_forecast,
+    "identification": identification.identification,
+    "ramsey_model": planning.ramsey_model,
+    "ramsey_policy": planning.optimal_policy,
+    "discretionary_policy": planning.optimal_policy,
+    "evaluate_planner_objective": planning.evaluate_planner_objective,
+    "osr": planning.osr,
+    "write_latex_dynamic_model": latex.model,
+    "write_latex_original_model": latex.model,
+    "write_latex_steady_state_model": latex.steady_state_model,
+    "write_latex_definitions": latex.definitions,
+    "write_latex_parameter_table": latex.parameter_table,
+    "write_latex_prior_table": latex.priors,
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the command line adds to the file. `mh_replic` replaces any length but zero."""
+
+    defines: Mapping[str, Any] | None = None
+    seed: int = 0
+    figures: bool = True
+    quiet: bool = False
+    mh_replic: int | None = None
+    n_jobs: int | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The `page`, unless no command ran; the `error` that ended the run; what did not converge."""
+
+    page: Path | None
+    error: BaseException | None
+    unconverged: list[str]
+
+
+def run(path: Path, folder: Folder, choices: Choices) -> Outcome:
+    """Run a file. What was computed before an error or an interruption is saved."""
+    out = Output(path.name, folder, figures=choices.figures, quiet=choices.quiet)
+    session = Session(path, out, np.random.default_rng(choices.seed), choices.n_jobs)
+
+    def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, DSGEWarning):
+            out.warn(str(message))
+
+    error: BaseException | None = None
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DSGEWarning)
+        warnings.showwarning = show
+        script = read_script(path, choices.defines)
+        session.note_input(path, "model")
+        try:
+            _Walk(session, script, choices).to_the_end()
+        except DSGEError as caught:
+            error = type(caught)(in_dynare_terms(str(caught)))
+        except (OSError, KeyboardInterrupt) as caught:
+            error = caught
+    if error is not None and not folder.files:
+        return Outcome(None, error, [])
+    if error is not None:
+        out.page.verdict("Did every command run?", f"No. {str(error) or 'Interrupted.'}", "bad")
+    for text in session.unconverged:
+        out.page.verdict("Converged?", f"No. {text}", "warning")
+    settings = {"defines": dict(choices.defines or {}), "mh_replic": choices.mh_replic}
+    page = out.page.write(choices.seed, session.inputs, settings, finished=error is None)
+    return Outcome(page, error, session.unconverged)
+
+
+class _Walk:
+    def __init__(self, session: Session, script: Script, choices: Choices) -> None:
+        self.session, self.script, self.choices = session, script, choices
+        self.plan: Plan = plan.plan(script.commands)
+        # Results that the file has not been read again with, by the position of their command.
+        self._unread: dict[int, dict[str, float]] = {}
+
+    def to_the_end(self) -> None:
+        self._check_in_advance()
+        index = 0
+        while index < len(self.plan.options):
+            self._execute(index)
+            index += 1
+            self._read_again_if_needed(index)
+        if self.plan.stop:
+            raise self.plan.stop
+        if not self.script.commands:
+            self.session.out.warn(
+                f"{self.session.path} has no command to run. Add one, such as stoch_simul;"
+            )
+            _ = Specification._of(self.script.definition)._compiled
+
+    def _check_in_advance(self) -> None:
+        """Look at every name and file now, and say where the run is bound to stop."""
+        session, stop, has_mode = self.session, self.plan.stop, False
+        for command, options in zip(self.script.commands, self.plan.options, strict=False):
+            if command.name not in HANDLERS:
+                continue
+            try:
+                definition = command.definition
+            except DSGEError:
+                break  # An earlier command may yet supply what it lacks.
+            if definition.steady_state_file:
+                session.out.warn(
+                    f"{definition.steady_state_file} is MATLAB and is not run, so the steady state "
+                    "comes from the equations, and any parameters that the file would set keep "
+                    "their values in the .mod file. Write it as a steady_state_model block."
+                )
+            with plan.located(command.location, command.name):
+                self._check_command(command, options, has_mode)
+            has_mode |= command.name == "estimation"
+        if stop and any(
+            c.name == "estimation" for c in self.script.commands[: len(self.plan.options)]
+        ):
+            session.out.warn(f"The run will stop at {stop}")
+
+    def _check_command(self, command: Command, options: Options, has_mode: bool) -> None:
+        definition = command.definition
+        if command.name not in ("generate_trace_plots", "model_info"):
+            variables = Specification._of(definition).variables
+            require_known(command.variables, variables, "variable", ModelError)
+        for option in ("irf_shocks", "controlled_varexo"):
+            require_known(options[option], definition.shocks, f"shock in {option}", ModelError)
+        if command.name in plan.FILTERING:
+            self.session.sample(definition.observables, options)
+        if command.name == "estimation":
+            require_plain_likelihood(definition, self.session.path)
+            if options["mode_file"] and definition.estimated:
+                estimation.stored_mode(self.session, definition, options["mode_file"], has_mode)
+
+    def _execute(self, index: int) -> None:
+        command, options = self.script.commands[index], dict(self.plan.options[index])
+        session, name = self.session, command.name
+        if name in plan.SKIPPED:
+            session.out.warn(f"{command.location}: {name} is skipped; no result depends on it.")
+        if name not in HANDLERS:
+            return
+        if options["mh_replic"] and self.choices.mh_replic is not None:
+            options["mh_replic"] = self.choices.mh_replic
+        if name == "estimation":
+            self._foresee_stop(index)
+        session.out.begin(
+            f"{name} (line {command.location.line})",
+            f"{index + 1:02d}_{name.removeprefix('write_')}",
+            noprint=options["noprint"] and name != "estimation",
+            nograph=options["nograph"] and name not in ("rplot", "generate_trace_plots"),
+        )
+        session.results = {}
+        with plan.located(command.location, name):
+            try:
+                self._check_command(command, options, "mode" in session.kept)
+                HANDLERS[name](session, command, options)
+            except (DSGEError, OSError):
+                raise
+            except MemoryError:
+                raise DSGEError("There is not enough memory.") from None
+            except Exception as error:  # A fault of ours must not cost the results so far.
+                cause = " ".join(f"{type(error).__name__}: {error}".split())
+                raise DSGEError(f"dsge-ss failed unexpectedly. {cause}") from error
+        if session.results:
+            self._unread[index] = session.results
+
+    def _foresee_stop(self, index: int) -> None:
+        """Before the long work, name a later command that MATLAB code will keep from running."""
+        for command in self.script.commands[index + 1 : len(self.plan.options)]:
+            try:
+                _ = command.definition
+            except DSGEError as error:
+                left = counted(
+                    len(self.plan.options) - self.script.commands.index(command), "command"
+                )
+                self.session.out.warn(f"The last {left} may not run. {error}")
+                return
+
+    def _read_again_if_needed(self, index: int) -> None:
+        """Reading takes time, so steady states are handed back only once something needs them."""
+        if not self._unread or index >= len(self.script.commands):
+            return
+        last = self._unread.get(index - 1, {})
+        with suppress(DSGEError):
+            if last.keys() <= {*self.script.commands[index].definition.variables}:
+                return
+        self.script = self.script.with_many_results(self._unread)
+        self.plan, self._unread = plan.plan(self.script.commands), {}

@@ -1,0 +1,127 @@
+"""What one command of a run leaves for the next."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dsge_ss.errors import UnsupportedError
+from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+from dsge_ss.language.definition import Definition
+from dsge_ss.language.script import Command
+from dsge_ss.report.folder import describe_file
+from dsge_ss.runner.output import Output
+from dsge_ss.runner.plan import Options
+from dsge_ss.runner.sample import Sample, read_sample, with_options
+from dsge_ss.solvers.solution import Solution
+from dsge_ss.specification import Specification
+
+_DATA_OPTIONS = (
+    *("datafile", "xls_sheet", "xls_range", "first_obs", "nobs"),
+    *("prefilter", "loglinear", "logdata"),
+)
+
+
+@dataclass
+class Session:
+    path: Path
+    out: Output
+    rng: np.random.Generator
+    n_jobs: int | None = None
+    # Parameters and steady states that the running command hands to the rest of the file.
+    results: dict[str, float] = field(default_factory=dict)
+    # By Dynare's names for them, such as ``posterior_mode``.
+    parameter_sets: dict[str, pd.Series] = field(default_factory=dict)
+    # For commands that draw what an earlier one computed, by that one's name.
+    kept: dict[str, Any] = field(default_factory=dict)
+    # What did not converge.
+    unconverged: list[str] = field(default_factory=list)
+    inputs: list[dict[str, str]] = field(default_factory=list)
+    _specs: dict[bool, Specification] = field(default_factory=dict)
+    _samples: dict[tuple[Any, ...], Sample] = field(default_factory=dict)
+    _last_rest: tuple[Definition, dict[str, float]] | None = None
+
+    def spec(self, command: Command, options: Options) -> Specification:
+        """The model at `command`. It is compiled again only if more than its values changed."""
+        definition = self._from_last_rest(with_options(command.definition, options))
+        fields = {n: getattr(definition, n) for n in ("values", "estimated", "computed_from")}
+        earlier = self._specs.get(definition.loglinear)
+        if earlier is not None and replace(earlier._definition, **fields) == definition:
+            spec = earlier._replace(**fields)
+        else:
+            spec = Specification._of(definition)
+        self._specs[definition.loglinear] = spec
+        return spec
+
+    def _from_last_rest(self, definition: Definition) -> Definition:
+        """Start the search where ``steady`` ended, as Dynare does, unless initval has spoken."""
+        if self._last_rest is None:
+            return definition
+        then, levels = self._last_rest
+        if then.initial_values != definition.initial_values or then.values == definition.values:
+            return definition
+        return replace(definition, initial_values={**definition.initial_values, **levels})
+
+    def note_steady_state(self, command: Command, levels: pd.Series) -> None:
+        definition = command.definition
+        declared = {name: float(levels[name]) for name in definition.variables}
+        self.results |= declared
+        if command.name == "steady" and definition.steady_state is None:
+            self._last_rest = definition, declared
+
+    def last_steady_state(self, command: Command) -> dict[str, float]:
+        then, levels = self._last_rest or (command.definition, {})
+        return levels if then.initial_values == command.definition.initial_values else {}
+
+    def solve(self, spec: Specification, options: Options, order: int = 1) -> Solution:
+        solution = spec.solve(order)
+        if options["qz_criterium"] is not None:
+            require_same_split(solution.eigenvalues["modulus"], options["qz_criterium"])
+        return solution
+
+    def sample(self, observables: tuple[str, ...], options: Options) -> Sample:
+        key = (observables, *(options[name] for name in _DATA_OPTIONS))
+        if key not in self._samples:
+            self._samples[key] = sample = read_sample(observables, options, self.path.parent)
+            if sample.file:
+                self.note_input(sample.file, "data")
+        return self._samples[key]
+
+    def note_input(self, path: Path, role: str) -> None:
+        if (entry := describe_file(path, role)) not in self.inputs:
+            self.inputs.append(entry)
+
+
+def require_same_split(moduli: pd.Series, criterium: float) -> None:
+    """Another qz_criterium is honoured where it makes no other root explosive or stable."""
+    disputed = moduli[(moduli > criterium) != (moduli > 1 + UNIT_ROOT_TOLERANCE)]
+    if len(disputed):
+        raise UnsupportedError(
+            f"qz_criterium={criterium:g} reclassifies a root of modulus {disputed.iloc[0]:.7g}, "
+            f"which is not supported. Roots count as explosive above {1 + UNIT_ROOT_TOLERANCE}."
+        )
+
+
+def chosen_variables(command: Command, default: tuple[str, ...] | None = None) -> list[str]:
+    """The variables listed after the command; else `default`, or all that are declared."""
+    return list(dict.fromkeys(command.variables or default or command.definition.variables))
+
+
+def history(command: Command, solution: Solution) -> dict[tuple[str, int], float] | None:
+    """The levels that ``histval`` gives. As in Dynare, those that it leaves out are zero."""
+    given, model = command.block("histval"), solution._model
+    if not given:
+        return None
+    if model.definition.loglinear:
+        with np.errstate(all="ignore"):
+            return {k: np.log(x) if k[0] in model.variables else x for k, x in given.items()}
+    levels = {}
+    for lagged in solution._lagged_names():
+        name, _, lag = lagged.removesuffix(")").partition("(")
+        if name in model.definition.variables and lag.lstrip("-").isdecimal():
+            levels[name, int(lag) + 1] = 0.0
+    return levels | given
