@@ -57,8 +57,8 @@ def plot_fan(
             depth = 0.16 + 0.42 * i / max(len(bands) - 1, 2)
             red, green, blue = (1 - depth * (1 - part) for part in to_rgb(COLORS[0]))
             low, high = _joined(past, lower[variable]), _joined(past, upper[variable])
-            style = {"color": (red, green, blue), "linewidth": 0, "label": shown(label, None)}
-            ax.fill_between(times(low.index), low, high, **style)
+            tint, text = (red, green, blue), shown(label, None)
+            ax.fill_between(times(low.index), low, high, color=tint, linewidth=0, label=text)
         for i, (label, table) in enumerate({name: center, **(against or {})}.items()):
             if variable in table:
                 path = _joined(past, table[variable])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,11 @@ def _draw(
     ax.axhline(0.0, color=GREY, linewidth=0.6)
     for i, (label, (lower, upper)) in enumerate(bands.items()):
         if cell in lower.columns:
-            style = {"color": COLORS[0], "alpha": min(0.16 + 0.08 * i, 1.0), "linewidth": 0}
+            style: dict[str, Any] = {
+                "color": COLORS[0],
+                "alpha": min(0.16 + 0.08 * i, 1.0),
+                "linewidth": 0,
+            }
             x = times(lower.index)
             ax.fill_between(x, lower[cell], upper[cell], label=shown(label, None), **style)
     for i, (label, table) in enumerate(models.items()):

@@ -133,10 +133,13 @@ def _merged(
     # Few parts keep their colours from figure to figure; of many, the largest get the plain ones.
     ordinary = [name for name in columns if name not in _GREYS]
     turn = list(ranked.index) if len(ordinary) > 7 else ordinary
-    styles = []
+    styles: list[dict[str, Any]] = []
     for name in kept:
         pattern, color = divmod(turn.index(name), 7)
-        style = {"facecolor": COLORS[color], "hatch": _HATCHES[pattern % len(_HATCHES)]}
+        style: dict[str, Any] = {
+            "facecolor": COLORS[color],
+            "hatch": _HATCHES[pattern % len(_HATCHES)],
+        }
         styles.append({**style, "label": shown(name, labels, 60)})
     styles += [{"facecolor": _GREYS[name], "label": name} for name in greys]
     merged = [table[kept + greys] for table in tables]
@@ -181,7 +184,7 @@ def _legend(figure: Figure, parts: int) -> None:
         style = {"frameon": False, "fontsize": 8, "handleheight": 1.2, "columnspacing": 1.2}
         handles, texts = zip(*entries, strict=True)
         legend = figure.legend(handles, texts, loc="outside lower center", ncols=columns, **style)
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = np.divide(legend.get_window_extent().size, figure.dpi)
         if width <= figure.get_figwidth() - 0.1 or columns == 1:
             figure.set_figheight(figure.get_figheight() + max(height - 0.4, 0.0))
             return

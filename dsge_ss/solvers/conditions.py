@@ -56,7 +56,7 @@ def _entries(path: Any, origin: Origin) -> list[tuple[Any, int, Any]]:
             for key, value in path.items()
         ]
     is_path = isinstance(path, Iterable) and not isinstance(path, str)
-    values = path if is_path and getattr(path, "ndim", 1) else [path]
+    values = path if is_path and getattr(path, "ndim", 1) != 0 else [path]
     return [(f"period {period}", period, value) for period, value in enumerate(values, 1)]
 
 

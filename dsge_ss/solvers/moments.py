@@ -20,6 +20,8 @@ from dsge_ss.solvers.linear_system import LinearSystem, is_negligible
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_NUMBERS = 50_000_000
+
 
 class Moments:
     """Theoretical moments, from `Solution.moments`.
@@ -46,6 +48,8 @@ class Moments:
     ) -> None:
         """Take the rows of `system` to be the variables that index `mean`."""
         self._lags = lags = whole_number(lags, "lags", 0)
+        if lags > (most := max(_MOST_NUMBERS // max(len(mean), 30) ** 2, 5)):
+            raise ArgumentError(f"lags can be at most {most} for this many variables.")
         self._filter, self._labels = filter, dict(labels or {})
         self._names = names = mean.index.rename("variable")
         covariances = autocovariances(system, lags, filter)

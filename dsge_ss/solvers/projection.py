@@ -115,7 +115,7 @@ class Steering:
         effects = np.zeros((len(self.shocks), *self._projection.surprises.shape[:2]))
         for effect, period, column in zip(effects, self._periods, self._column, strict=True):
             if period >= learnt:
-                known = learnt if self._anticipated else period
+                known = learnt if self._anticipated else int(period)
                 effect[:] = _delayed(self._responses[period - known][:, :, column], known)
         return np.ascontiguousarray(effects.transpose(1, 2, 0))
 
@@ -140,13 +140,12 @@ class Steering:
 
     def _gain(self, effects: np.ndarray, learnt: int) -> tuple[np.ndarray, np.ndarray]:
         """The shocks per unit of each condition, and which conditions they cannot meet."""
-        # Measure each shock by its largest effect, so that units do not decide the rank.
-        is_open = self._periods >= learnt
-        root = self._root[:, is_open]
+        root = self._root[:, self._periods >= learnt]
         matrix = self.at_conditions(effects) @ root
         reach = np.abs(effects[:, : self._projection.k] @ root).max(axis=(0, 1), initial=0.0)
+        # Clear rounding errors, then rescale, so that units do not decide the rank.
         matrix[np.abs(matrix) < 1e-13 * reach] = 0.0
-        if matrix.shape[1] <= len(matrix):
+        if len(self.shocks) <= len(matrix):
             sizes = _nonzero(np.linalg.norm(matrix, axis=0))
             matrix, root = matrix / sizes, root / sizes
         sizes = _nonzero(np.linalg.norm(matrix, axis=1))

@@ -64,7 +64,7 @@ def moment_jacobian(solution: Solution, columns: np.ndarray) -> np.ndarray:
         change = (whiten @ change @ whiten.conj().T).reshape(len(columns), -1)
         # The real part is symmetric and the imaginary part skew, so their sum loses nothing.
         block = np.sqrt(place / count) * (change.real + change.imag).T
-        factor = np.linalg.qr(np.vstack([factor, block]), mode="r")
+        factor = linalg.qr(np.vstack([factor, block]), mode="r")[0][: len(columns)]
     return factor
 
 

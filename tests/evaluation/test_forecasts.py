@@ -85,6 +85,19 @@ def test_variance_is_that_of_replanning_after_each_surprise(solution, anticipate
     assert_allclose(forecast.std**2, variance, atol=1e-10)
 
 
+def test_revised_plans_weigh_shocks_as_the_first_plan_does(solution):
+    """The variance from surprises after period 1 is that of the same plan, made a period later."""
+    chosen, steady = ["e_r", "e_trend", "e_u"], solution.steady_state
+    longer, shorter = (
+        solution.conditional_forecast({"r": [1.0] * n}, chosen, n, anticipated=True).std ** 2
+        for n in (6, 5)
+    )
+    first = solution.conditional_forecast({"r": [1.0] * 6}, chosen, 6, anticipated=True)
+    news = first._projection.surprises @ np.linalg.cholesky(solution.shock_cov)
+    from_first = (first._steering.offset(news, 0) ** 2).sum(axis=2)[:, : len(steady)]
+    assert_allclose((longer - from_first).iloc[1:], shorter, atol=1e-10)
+
+
 def test_a_shock_without_variance_can_be_set_or_used():
     spec = specification("trending").with_params({"stderr.e_r": 0.0})
     solution = spec.solve()

@@ -80,11 +80,12 @@ def test_observable_decomposition_matches_statsmodels():
         assert_allclose(table[name][["y0", "y1"]], theirs, atol=1e-10)
 
 
-def test_news_revise_the_estimate_from_the_earlier_data(res):
-    since = res.model._index[-3]
+@pytest.mark.parametrize("first", [1, -3])
+def test_news_revise_the_estimate_from_the_earlier_data(res, first):
+    since = res.model._index[first]
     table = res.observable_decomposition(since=since)
     earlier = res.model.data.orig_endog.copy()
-    earlier.iloc[-3:] = np.nan
+    earlier.iloc[first:] = np.nan
     before = res.apply(earlier, copy_initialization=True)
     assert_allclose(table.xs("earlier data", axis=1, level="part"), deviations(before), atol=1e-8)
     assert_allclose(totals(table), deviations(res), atol=1e-12)

@@ -63,7 +63,7 @@ def test_trends_and_correlations_under_unit_roots():
 
 
 def test_hlouseks_markups():
-    """Two elasticities only scale their shocks. The third also sets the steady-state shares."""
+    """As Dynare finds: two only scale their shocks; the third also sets steady-state shares."""
     spec = ds.models.Hlousek.specification()
     assert spec.solve().identification().is_identified
     found = spec.solve().identification([*spec.priors, "theta_h", "theta_f", "theta_w"])

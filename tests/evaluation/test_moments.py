@@ -165,6 +165,7 @@ def test_cumulated_growth_is_the_level():
         ("moments", {"bandpass": (600, 900)}, "No frequency"),
         ("moments", {"lags": 400, "hp_filter": 1600}, "too coarse"),
         ("moments", {"lags": -1}, "lags"),
+        ("moments", {"lags": 10**9}, "at most"),
         ("spectrum", {"frequencies": [8.0]}, "radians"),
         ("variance_decomposition", {"horizon": 0}, "horizon"),
         ("variance_decomposition", {"horizon": 10**9}, "at most"),
