@@ -126,6 +126,8 @@ def _estimate(arguments: argparse.Namespace, sampling: dict[str, Any], warned: l
             print(text, file=sys.stderr, flush=True)
 
     folder = Folder(arguments.out, arguments.overwrite, "--overwrite")
+    if sys.stderr.isatty():
+        say("Reading the model and the data. The very first run also compiles, which takes longer.")
     source = inputs.ModelSource(arguments)
     model, choices = source.model(), _given(arguments, _CHOICES)
     Choices(model.spec, **choices)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 FORMAT, VERSION = "dsge_ss report", 1
 PAGE, RECORD = "report.html", "record.json"
+INPUTS = {"model": "inputs/model.mod", "data": "inputs/data.csv"}
 DOTS_PER_INCH = 130
 
 _SUBFOLDERS = ("tables", "figures", "inputs")
@@ -92,6 +93,12 @@ class Folder:
                 f"{self.path} already holds a result ({listing(taken)}). Choose another folder, "
                 f"or replace it with {self._flag}."
             )
+        for name in sorted({*INPUTS.values()} - self._earlier_files()):
+            if os.path.lexists(self.path / name):
+                raise StoreError(
+                    f"{self.path / name} would be replaced, and is no part of an earlier result. "
+                    "Choose another folder."
+                )
         try:
             tempfile.TemporaryFile(dir=existing).close()
         except OSError as error:

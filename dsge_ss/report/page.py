@@ -127,6 +127,11 @@ class Page:
         self.verdicts: list[Verdict] = []
         self.sections: list[Section] = []
 
+    @property
+    def omitted(self) -> list[str]:
+        """Why each missing part could not be computed."""
+        return [self.reword(failure) for section in self.sections for failure in section.failures]
+
     def verdict(self, question: str, answer: str, status: Status = "note") -> None:
         self.verdicts.append(Verdict(question, self.reword(answer), status))
 
@@ -147,7 +152,7 @@ class Page:
             self._progress(title)
         section, open_before = Section(title, self.folder), set(plt.get_fignums())
         self.sections.append(section)
-        with plt.ioff(), section.attempt("This section"):
+        with plt.ioff(), section.attempt(f"The section '{title}'"):
             yield section
         for number in set(plt.get_fignums()) - open_before:
             plt.close(number)
@@ -161,9 +166,7 @@ class Page:
     ) -> Path:
         """Write the page, its files and the record of `Folder.record`. Return the page's path."""
         verdicts = [vars(verdict) for verdict in self.verdicts]
-        omitted = [
-            self.reword(failure) for section in self.sections for failure in section.failures
-        ]
+        omitted = self.omitted
         record = self.folder.record(
             seed, inputs, settings, title=self.title, verdicts=verdicts, omitted=omitted, **entries
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,9 +11,15 @@ from typing import Any
 
 from dsge_ss._messages import counted
 from dsge_ss.report import sections, tables
+from dsge_ss.report.folder import INPUTS
 from dsge_ss.report.page import Page
 from dsge_ss.report.subject import Subject
 from dsge_ss.statespace.model import DSGE
+
+_OWN_UPDATE = (
+    "The model overrides update(). The equations, identification, responses and decompositions "
+    "describe its specification, without those changes."
+)
 
 
 def announce(title: str) -> None:
@@ -21,7 +28,9 @@ def announce(title: str) -> None:
 
 def title_of(subject: Subject) -> str:
     kind = type(subject.model)
-    return subject.spec._definition.name if kind is DSGE else kind.__name__
+    if kind is DSGE:
+        return subject.spec._definition.name
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", kind.__name__)
 
 
 def subtitle(subject: Subject) -> str:
@@ -34,13 +43,10 @@ def subtitle(subject: Subject) -> str:
 
 def keep_inputs(page: Page, subject: Subject) -> list[dict[str, str]]:
     """Save the model and the data as they were used, and describe them for the record."""
-    texts = {
-        "model": ("inputs/model.mod", subject.spec.to_mod()),
-        "data": ("inputs/data.csv", tables.to_csv(subject.data)),
-    }
+    texts = {"model": subject.spec.to_mod(), "data": tables.to_csv(subject.data)}
     entries = []
-    for role, (path, text) in texts.items():
-        page.folder.add_text(path, text)
+    for role, path in INPUTS.items():
+        page.folder.add_text(path, texts[role])
         digest = hashlib.sha256(page.folder.files[path]).hexdigest()
         entries.append({"role": f"{role} as used", "path": path, "sha256": digest})
     return entries
@@ -72,6 +78,12 @@ def write(
     page.subtitle = subtitle(subject)
     for section in sections.STANDARD:
         section(page, subject)
+    answers = " ".join(verdict.answer for verdict in page.verdicts)
+    for failure in page.omitted:
+        if failure not in answers:
+            page.verdict("Left out", failure)
+    if subject.model._overrides("update"):
+        notes = [*notes, _OWN_UPDATE]
     for note in notes:
         page.verdict("Note", note, "warning")
     inputs = [*inputs, *keep_inputs(page, subject)]

@@ -15,6 +15,7 @@ from dsge_ss._messages import require_known
 from dsge_ss.bayes import Posterior
 from dsge_ss.bayes.settings import generator
 from dsge_ss.errors import ArgumentError, UnsupportedError
+from dsge_ss.language.definition import Label
 from dsge_ss.specification import Specification
 from dsge_ss.statespace.results import DSGEResults
 
@@ -103,6 +104,11 @@ class Subject:
             self.free = [name for name in self.model.param_names if name not in source.fixed_params]
         self.spec: Specification = self.model.spec
         self.labels = dict(self.spec._definition.labels)
+        for name in self.free:
+            if name.startswith("corr."):
+                self.labels[name] = Label(
+                    None, "Correlation of {1} and {2}".format(*name.split("."))
+                )
         self.choices = Choices(self.spec, **choices)
         drawn = int(generator(rng).integers(2**32))
         self.seed = int(rng) if isinstance(rng, Integral) else drawn

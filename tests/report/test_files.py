@@ -92,6 +92,13 @@ def test_overwriting_removes_only_the_earlier_result(tmp_path):
     assert (tmp_path / "notes.txt").exists() and (tmp_path / "draws" / "chain").exists()
 
 
+def test_the_users_own_inputs_are_never_replaced(tmp_path):
+    (tmp_path / "inputs").mkdir()
+    (tmp_path / "inputs" / "data.csv").touch()
+    with pytest.raises(StoreError, match="no part of an earlier result"):
+        Folder(tmp_path, overwrite=True)
+
+
 def test_a_result_that_appears_meanwhile_is_kept(tmp_path):
     slow = Folder(tmp_path)
     written(tmp_path, "quick")

@@ -56,8 +56,14 @@ def _out_of_sample(section: Section, subject: Subject) -> tuple[str, bool]:
         return "", False
     periods, choices = len(subject.data), subject.choices
     start = periods - max(periods // 4, 1)
-    options = {"start": start, "reestimate": periods, "lags": choices.lags}
-    contest = var.forecast_contest(subject.results, _HORIZONS, series=choices.series, **options)
+    contest = var.forecast_contest(
+        subject.results,
+        _HORIZONS,
+        start=start,
+        reestimate=periods,
+        lags=choices.lags,
+        series=choices.series,
+    )
     first = subject.data.index[start]
     section.paragraph(
         f"The last quarter of the sample, from {first}, is forecast without a look ahead. The "

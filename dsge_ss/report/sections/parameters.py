@@ -117,7 +117,7 @@ def _draw_laplace(section: Section, subject: Subject, table: pd.DataFrame) -> No
         ends = [mode]
         if sd > 0:
             ends = np.clip([mode - 4 * sd, mode + 4 * sd], *bounds[name]).tolist()
-            grid = np.linspace(*ends, 101)
+            grid = np.linspace(ends[0], ends[1], 101)
             posteriors[name] = pd.Series(stats.norm.pdf(grid, mode, sd), grid)
         if (prior := subject.spec.priors.get(name)) is not None:
             first, median, late, last = prior.ppf([0.005, 0.5, 0.9, 0.995])
