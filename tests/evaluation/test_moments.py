@@ -92,6 +92,16 @@ def test_stationary_variables_keep_their_moments_beside_unit_roots():
     assert solution.spectrum(hp_filter=1600).notna().all().all()
 
 
+@pytest.mark.slow
+def test_a_large_model_loses_only_the_variables_whose_responses_never_die():
+    solution = ds.models.Polansky.specification().solve()
+    squares, variance = solution.irf(6000) ** 2, solution.moments().variance
+    by_variable = squares.T.groupby(level="variable", sort=False).sum().T
+    lasting = by_variable.iloc[-1] > 1e-12
+    assert 0 < lasting.sum() < len(lasting)
+    assert_allclose(variance, by_variable.sum().mask(lasting), rtol=1e-8)
+
+
 def test_hp_filter_removes_two_unit_roots():
     variance = solved(["y = 2*y(-1) - y(-2) + e"], "y").moments(hp_filter=1600).variance["y"]
     exact = integrate.quad(lambda w: hp_gain(w) ** 2 / (2 - 2 * np.cos(w)) ** 2, 1e-4, np.pi)[0]
