@@ -13,7 +13,11 @@ from dsge_ss.models.levels import Levels, log_level
 from dsge_ss.specification import Specification
 
 # The paper names the parameters; their persistence and the size of their shocks are assumed.
-_DRIFT = dict.fromkeys(("theta_p", "chi_p", "n_c", "n_x", "rho_g", "epsilon_W"), (0.9, 0.01))
+DRIFT = dict.fromkeys(("theta_p", "chi_p", "n_c", "n_x", "rho_g", "epsilon_W"), (0.9, 0.01))
+ASSUMED = (
+    *("alpha", "beta", "delta", "tau_c", "tau_w", "tau_k"),
+    *("rho_mu", "rho_aO", "rho_aG", "rho_target"),
+)
 _INTEREST_RATES = {"mes_R": "cz_pribor_3m", "mes_RW": "ea_rate_3m"}
 
 
@@ -75,7 +79,7 @@ class Polansky(LibraryModel):
         """
         drift = variant.pop("drift", False)
         if not isinstance(drift, Mapping):
-            drift = _DRIFT if one_of(drift, "drift", cls._variants["drift"]) else {}
+            drift = DRIFT if one_of(drift, "drift", cls._variants["drift"]) else {}
         spec = super().specification(**variant)
         if not drift:
             return spec

@@ -15,8 +15,9 @@
 // `policy` is "commitment", as in the paper, or "discretion".
 //
 // The slope of (60c) is lambda_F, misprinted after (29). As printed in (60j), a positive
-// eps_r lowers r. The paper gives no sizes for the measurement errors of (36b), and there
-// are none here.
+// eps_r lowers r. Equation (36b) has measurement errors, but the paper gives no sizes for
+// them. By default there are none; with `measurement_errors` each series gets one, which
+// is estimated under a prior of ours.
 
 @#ifndef reading
     @#define reading = "reference"
@@ -24,6 +25,10 @@
 @#ifndef policy
     @#define policy = "commitment"
 @#endif
+@#ifndef measurement_errors
+    @#define measurement_errors = false
+@#endif
+@#define observed = ["pi_F", "pi", "y", "r", "q", "s", "pi_star", "y_star", "r_star"]
 @#if !(reading in ["reference", "lead", "no_euler"])
     @#error "reading must be reference, lead or no_euler"
 @#endif
@@ -161,6 +166,8 @@ model(linear);
     r_star = c3*r_star(-1) + eps_r_star;
 end;
 
+varobs pi_F pi y r q s pi_star y_star r_star;
+
 shocks;
     var eps_a;       stderr 0.763;
     var eps_q;       stderr 0.021;
@@ -171,9 +178,12 @@ shocks;
     var eps_y_star;  stderr 0.257;
     var eps_r_star;  stderr 0.029;
     var eps_pi_star; stderr 0.024;
+@#if measurement_errors
+    @#for series in observed
+    var @{series}; stderr 1;
+    @#endfor
+@#endif
 end;
-
-varobs pi_F pi y r q s pi_star y_star r_star;
 
 // Table 1. The gamma priors of a1, b2 and c3 reach beyond 1, where the model has no
 // stationary solution, so these three are bounded.
@@ -202,6 +212,12 @@ estimated_params;
     stderr eps_y_star,  gamma_pdf, 0.25, 0.05;
     stderr eps_r_star,  gamma_pdf, 0.1,  0.05;
     stderr eps_r,       gamma_pdf, 0.2,  0.05;
+@#if measurement_errors
+    // Wide enough for an error of next to nothing, or of a few percent.
+    @#for series in observed
+    stderr @{series}, gamma_pdf, 1, 0.7;
+    @#endfor
+@#endif
 end;
 
 planner_objective pi_tilde^2 + mu_y*y^2 + mu_r*dr^2;

@@ -27,7 +27,11 @@ class RemoVasicek(LibraryModel):
         Appendix A has one equation too many, and does not say which. ``"reference"`` puts risk
         sharing into the left side of the Euler equation, as the model of Kam, Lees and Liu does;
         this is an inference. ``"lead"`` puts it into the right side. ``"no_euler"`` drops the
-        Euler equation, which makes the nine series stochastically singular.
+        Euler equation, which makes the nine series stochastically singular unless
+        they have measurement errors.
+    measurement_errors : bool
+        The paper's equation (36b) has them, but it gives no sizes. True gives every series one,
+        with a gamma prior of mean 1 and standard deviation 0.7, which is ours.
 
     Notes
     -----
@@ -49,6 +53,7 @@ class RemoVasicek(LibraryModel):
     _variants = {
         "policy": ("commitment", "discretion"),
         "reading": ("reference", "lead", "no_euler"),
+        "measurement_errors": (False, True),
     }
 
     @classmethod

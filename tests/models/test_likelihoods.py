@@ -174,3 +174,17 @@ def test_models_are_found_by_any_spelling():
     assert registry.lookup("rbc.mod") is None
     with pytest.raises(ArgumentError, match="Did you mean 'smets-wouters'"):
         registry.find("smets-wooters")
+
+
+def test_remo_vasicek_errors_add_white_noise_to_every_series():
+    exact = models.RemoVasicek.specification()
+    endog = exact.solve().simulate(20, rng=1)[list(exact.observables)]
+    sizes = dict(zip(exact.observables, [0.1 * (i + 1) for i in range(9)], strict=True))
+    expected = ds.DSGE(endog, exact.with_observables(list(sizes), sizes)).loglike({})
+    model = models.RemoVasicek(endog, measurement_errors=True)
+    assert len(model.spec.priors) == 24 + 9
+    assert model.loglike({f"stderr.{name}": sizes[name] for name in sizes}) == pytest.approx(
+        expected
+    )
+    singular = models.RemoVasicek(endog, reading="no_euler", measurement_errors=True)
+    assert singular.loglike({}) > -1e6
