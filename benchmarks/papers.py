@@ -1,0 +1,42 @@
+"""`loglike` of the Slanicay and Grith models beside Dynare's, solution included.
+
+Slanicay's 46 quarters are simulated, since five of his series are not packaged. Grith's 140 are
+the packaged series from the first quarter in which none is missing.
+"""
+
+import itertools
+
+import numpy as np
+
+import dsge_ss as ds
+from benchmarks.harness import cpu_seconds, dynare_loglike, has_dynare, report
+
+
+def compare(model: ds.DSGE, options: str, target: float) -> None:
+    name, start = type(model).__name__, model.start_params.to_numpy()
+    # No call repeats the point before it, so nothing is reused.
+    points = itertools.cycle([start, start * (1 - 1e-6)])
+    ours = cpu_seconds(lambda: model.loglike(next(points)), calls=10)
+    report(f"{name}, {model.nobs} quarters: loglike, ms", 1e3 * ours)
+    if not has_dynare():
+        print("Dynare is not installed, so there is nothing to compare with.")
+        return
+    dynare = dynare_loglike(model._file().read_text(), model.data.orig_endog, options)
+    value = model.loglike(start) + model.log_prior(start)
+    # Dynare freezes its gain once that moves by under 1e-6.
+    gap = np.abs(value / dynare["log_posterior"] - 1)
+    both = f"{value:.6f} and {dynare['log_posterior']:.6f}"
+    report(f"{name}: relative gap in the log posterior", gap, at_most=1e-6, detail=both)
+    detail = f"Dynare {1e3 * dynare['seconds']:.1f} ms"
+    report(f"{name}: times faster", dynare["seconds"] / ours, at_least=target, detail=detail)
+
+
+def main() -> None:
+    slanicay, grith = ds.models.Slanicay, ds.models.Grith
+    spec = slanicay.specification()
+    compare(slanicay(spec.solve().simulate(46, rng=1)[list(spec.observables)]), "", 20)
+    compare(grith(grith.data(start="1971Q2", end="2006Q1")), ", lik_init=2", 15)
+
+
+if __name__ == "__main__":
+    main()
