@@ -269,6 +269,8 @@ def plot_outside(table: pd.DataFrame, most: int = 15, *, level: float) -> Figure
         ax.set_title(f"{kind}{' over that of the VAR' if is_ratio else ''}{part}", fontsize=9)
         if is_ratio:
             ratio_axis(ax)
+            if (worst["model"] <= 1e-3).any():
+                ax.set_xlabel("ratios below 0.001 are drawn there", fontsize=8)
     add_note(figure, "" if groups else "No moment of the model is outside its band.")
     legend_below(figure)
     return figure

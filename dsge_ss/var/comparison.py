@@ -92,6 +92,10 @@ def benchmark(
     one_of(method, "method", METHODS)
     if not 0 < finite_number(level, "level") < 1:
         raise ArgumentError(f"level must lie between 0 and 1, as 0.9 does; got {level!r}.")
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ArgumentError(f"rng must be a seed or a NumPy Generator, not {rng!r}.") from None
     sample = Sample(res, lags, series)
     require_enough(sample.data.iloc[sample.first :], sample.lags)
     data = sample.stationary(check_stationarity)
@@ -113,7 +117,6 @@ def benchmark(
     with one_blas_thread():
         bootstrap = Bootstrap(values, sample.lags, layout)
         require_stable(bootstrap.coefficients[1:], sample.names)
-        generator = np.random.default_rng(rng)
         for draws in bootstrap.batches(replications, batch, method, block, generator):
             quantiles.add(draws)
         model = _model_moments(sample, layout)

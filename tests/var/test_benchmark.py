@@ -199,6 +199,7 @@ def test_unfit_data(change, options, message):
         {"lags": 0},
         {"replications": 2},
         {"level": 90},
+        {"rng": "seed"},
         {"method": "wild"},
         {"series": ["inflation"]},
         {"series": []},

@@ -83,7 +83,7 @@ def test_gradient(case, weight):
 @pytest.mark.filterwarnings("ignore::dsge_ss.DSGEWarning")
 @pytest.mark.parametrize(("upper", "error"), [(0.95, 0.02), (0.4, 0.15)])
 def test_marginal_density_is_near_the_integral_also_on_a_bound(upper, error):
-    priors = {"a": ds.priors.Uniform(upper / 2, upper / 12**0.5), "b": ds.priors.Normal(0.4, 0.1)}
+    priors = {"a": ds.priors.Uniform(support=(0, upper)), "b": ds.priors.Normal(0.4, 0.1)}
     model = ds.DSGE(cases.simulated(cases.var_spec()), cases.var_spec(priors=priors))
     with model.fix_params({"b": 0.35}):
         res = model.fit()
