@@ -19,9 +19,9 @@ def simulated_model(**variant: str) -> ds.DSGE:
 def against_dynare(label: str, target: float | None, **variant: str) -> None:
     mod = simulated_model(**variant)
     start = np.asarray(mod.start_params)
-    seconds = cpu_seconds(lambda: mod.loglike(start), calls=200)
+    seconds = cpu_seconds(lambda: mod.loglike(start), calls=20, batches=200)
     report(f"loglike, {label} (microseconds)", 1e6 * seconds)
-    report(f"score / loglike, {label}", cpu_seconds(lambda: mod.score(start), calls=100) / seconds)
+    report(f"score / loglike, {label}", cpu_seconds(lambda: mod.score(start), 10, 100) / seconds)
     if target is None:
         return
     if not has_dynare():
@@ -29,7 +29,9 @@ def against_dynare(label: str, target: float | None, **variant: str) -> None:
         return
     # Estimation would otherwise clear this option before the likelihood is timed.
     text = mod.spec.to_mod() + "options_.qz_criterium = 1 - 1e-6;\n"
-    dynare = dynare_loglike(text, mod.data.orig_endog)
+    runs = [dynare_loglike(text, mod.data.orig_endog) for _ in range(3)]
+    dynare = min(runs, key=lambda run: run["seconds"])
+    # The gap is Dynare's early switch to a constant gain; riccati_tol = 0 closes it.
     gap = mod.loglike(start) + mod.log_prior(start) - dynare["log_posterior"]
     detail = f"Dynare {1e3 * dynare['seconds']:.1f} ms; log posteriors differ by {abs(gap):.1g}"
     report(

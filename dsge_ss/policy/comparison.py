@@ -69,6 +69,7 @@ def compare(
             "discretion", given, objective, instruments, factor, drop
         )
     policies |= _ruled(given, rules, drop, objective, factor)
+    editing.require_used(given, spec, objective, factor, *_rule_sides(policies))
     declared = given._definition.variables
     shown = _targets(committed) if variables is None else name_list(variables)
     require_known(shown, declared, "variable")
@@ -147,6 +148,8 @@ def frontier(
         varied = editing.with_parameters(given, {weight: max(weights)})
         objective = editing.read_loss(varied, loss)
     factor = editing.read_discount(given, discount)
+    ruled = _ruled(given, rules, drop)
+    editing.require_used(given, spec, objective, factor, *_rule_sides(ruled))
     rows: dict[tuple[str, float], pd.Series] = {}
     failures: dict[str, str] = {}
 
@@ -166,7 +169,7 @@ def frontier(
             raise ArgumentError(f"The loss does not depend on the value given to {weight}.")
         for value in weights:
             measure(regime, value, planned.with_params({weight: value}))
-    for name, policy in _ruled(given, rules, drop).items():
+    for name, policy in ruled.items():
         measure(name, np.nan, policy)
     for message in failures.values():
         warnings.warn(message, DSGEWarning, stacklevel=2)
@@ -188,6 +191,10 @@ def _ruled(
     if taken := [name for name in by_name if name in (*get_args(Regime), *policies)]:
         raise ArgumentError(f"A rule cannot be called {listing(taken)}.")
     return policies | {name: under_rule(spec, rule, drop, *kept) for name, rule in by_name.items()}
+
+
+def _rule_sides(policies: Mapping[str, Specification]) -> list[Expression]:
+    return editing.sides(x for spec in policies.values() for x in spec._definition.equations)
 
 
 def _targets(spec: Specification) -> list[str]:

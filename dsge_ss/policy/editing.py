@@ -97,10 +97,10 @@ def read_discount(spec: Specification, discount: float | str | None) -> Expressi
 def read_equations(spec: Specification, texts: str | Iterable[str]) -> tuple[Equation, ...]:
     equations = []
     for text in [texts] if isinstance(texts, str) or not isinstance(texts, Iterable) else texts:
-        sides = re.split("(?<![<>=!])=(?!=)", text) if isinstance(text, str) else []
-        if len(sides) != 2:
+        halves = re.split("(?<![<>=!])=(?!=)", text) if isinstance(text, str) else []
+        if len(halves) != 2:
             raise ArgumentError(f"A rule is one equation, such as 'r = 1.5*pi'; got {text!r}.")
-        left, right = (parse_expression(side, known_names(spec)) for side in sides)
+        left, right = (parse_expression(side, known_names(spec)) for side in halves)
         equations.append(Equation(left, right, {"name": "Policy rule"}))
     return tuple(equations)
 
@@ -114,7 +114,7 @@ def rewritten(
     equations = changes.pop("equations", old.equations)
     kept = tuple(equation for row, equation in enumerate(equations) if row not in rows)
     new = replace(old, equations=kept, **changes)
-    gone = _names_behind(old, _sides(old.equations[row] for row in rows))
+    gone = _names_behind(old, sides(old.equations[row] for row in rows))
     gone -= _names_behind(new, [*_expressions(new), *needed]) | set(old.variables)
     if spec._steady_state_function is not None:  # It may read any parameter.
         gone -= set(old.parameters)
@@ -168,12 +168,12 @@ def _rows(definition: Definition, drop: Drop) -> set[int]:
     return rows
 
 
-def _sides(equations: Iterable[Equation]) -> list[Expression]:
+def sides(equations: Iterable[Equation]) -> list[Expression]:
     return [side for equation in equations for side in (equation.left, equation.right)]
 
 
 def _expressions(definition: Definition) -> list[Expression]:
-    found = [*_sides(definition.equations), *definition.observation_trends.values()]
+    found = [*sides(definition.equations), *definition.observation_trends.values()]
     for step in definition.steady_state or ():
         found += [Name(step.name), step.value]
     if definition.planner is not None:

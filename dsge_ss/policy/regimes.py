@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -119,7 +119,7 @@ def under_rule(
     spec: Specification, rule: str | Sequence[str], drop: Drop, *needed: Expression
 ) -> Specification:
     added = editing.read_equations(spec, rule)
-    _refuse_multipliers(spec, "A rule", *(side for x in added for side in (x.left, x.right)))
+    _refuse_multipliers(spec, "A rule", *editing.sides(added))
     equations = spec._definition.equations + added
     ruled = editing.rewritten(spec, drop, *needed, equations=equations, planner=None)
     count = len(ruled._definition.equations)
@@ -161,7 +161,7 @@ def under_planner(
     definition = spec._definition
     if instruments is None and definition.planner is not None:
         chosen = list(definition.planner.instruments)
-    elif not isinstance(instruments, str | Sequence) or not (chosen := name_list(instruments)):
+    elif not isinstance(instruments, Iterable) or not (chosen := name_list(instruments)):
         raise ArgumentError("Name the planner's instruments, such as instruments=['r'].")
     require_known(chosen, definition.variables, "variable")
     _refuse_multipliers(spec, "The loss", loss)

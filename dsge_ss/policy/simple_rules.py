@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -152,10 +152,10 @@ def weighted_moments(spec: Specification, weights: Mapping | pd.Series) -> Expre
 def _bounds(
     spec: Specification, coefficients: Sequence[str] | str | Mapping[str, Bounds | None]
 ) -> tuple[list[str], np.ndarray]:
-    if not isinstance(coefficients, Mapping | Sequence) or not coefficients:
-        raise ArgumentError("Name the coefficients to choose, such as ['phi_pi', 'phi_y'].")
-    if not isinstance(coefficients, Mapping):
+    if isinstance(coefficients, Iterable) and not isinstance(coefficients, Mapping):
         coefficients = dict.fromkeys(name_list(coefficients))
+    if not isinstance(coefficients, Mapping) or not coefficients:
+        raise ArgumentError("Name the coefficients to choose, such as ['phi_pi', 'phi_y'].")
     require_known(coefficients, spec._definition.parameters, "parameter")
     ends = {name: (None, None) if pair is None else pair for name, pair in coefficients.items()}
     return list(ends), np.array([checked_bounds(name, pair) for name, pair in ends.items()])

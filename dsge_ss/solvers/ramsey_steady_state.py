@@ -29,7 +29,7 @@ def least_squares(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
     """The shortest best solution; NaN where the system is not finite."""
     if not np.isfinite(matrix.sum() + right.sum()):
         return np.full(matrix.shape[1], np.nan)
-    if not matrix.size:
+    if not (matrix.size and right.any()):
         return np.zeros(matrix.shape[1])
     return linalg.lstsq(matrix, right, 1e-12, check_finite=False, lapack_driver="gelsy")[0]
 

@@ -118,6 +118,7 @@ def test_matrices_are_checked():
         (lambda s: policy.optimal_rule(s, "mu", "y^2"), "No equation depends on mu"),
         (lambda s: policy.optimal_rule(s, {"phi_y": (2, 1)}, "y^2"), "bounds of phi_y"),
         (lambda s: policy.optimal_rule(s, {"phi_pi": (0, 0.2)}, "y^2"), "must start from"),
+        (lambda s: policy.compare(s, "mu*y^2", "r", 0.9, params={"muu": 1}, drop=5), "mean 'mu'"),
         (lambda s: policy.frontier(s, "pi", "r", 0.9, drop=5), "two variables"),
         (lambda s: policy.frontier(s, "pi y", "r", 0.9, loss="y^2", weight="mu", drop=5), "to mu"),
     ],

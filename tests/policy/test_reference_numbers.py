@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dsge_ss as ds
+from dsge_ss.solvers.qz import Pencil
 from tests.policy.cases import HERE, model
 
 DYNARE = json.loads((HERE / "dynare.json").read_text())
@@ -124,3 +125,17 @@ def test_ramsey_in_logs():
     level = expected["steady_state"]["c"]
     assert_allclose(solution.irf(4, "unit")["e", "c"] * level, expected["irf"]["e"]["c"], 1e-8)
     assert solution.steady_state["MULT_1"] == pytest.approx(expected["steady_state"]["MULT_1"])
+
+
+def test_discretion_on_a_large_model_satisfies_its_targeting_rule():
+    """The flexible-price economy is a forward-looking block that policy cannot move."""
+    full = ds.models.SmetsWouters.specification()
+    loss = "pinf^2 + 0.05*(y - yf)^2 + 0.2*(r - r(-1) - ms)^2"
+    spec = ds.policy.discretion(full, loss, "r", 0.99, drop="Policy rule")
+    solution = spec.solve()
+    assert_allclose(solution.irf(8)["ea", "yf"], full.solve().irf(8)["ea", "yf"], 1e-9)
+    pencil = Pencil.of(spec._compiled, solution._at.jacobian)
+    rule, states = solution._rule.matrix, spec._compiled.states
+    ahead = rule[:, : len(states)] @ rule[states]
+    given = np.hstack([pencil.lag[:, states], pencil.shocks])
+    assert_allclose(pencil.lead @ ahead + pencil.current @ rule + given, 0, atol=1e-9)
