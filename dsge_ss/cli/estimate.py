@@ -167,8 +167,9 @@ def _check_sampling(model: Any, sampling: dict[str, Any]) -> None:
     if not model.spec.priors:
         raise ModelError("The model has no priors, so it has no posterior to sample.")
     require_model_priors(model, {})
-    options = {"method": None, "draws": None, "chains": 1, **sampling, "n_jobs": None}
-    settings.resolve(likelihood=None, size=len(model.param_names), **options)
+    options = {**sampling, "n_jobs": None}
+    method, draws, chains = (options.pop(name, None) for name in ("method", "draws", "chains"))
+    settings.resolve(method, draws, chains or 1, None, len(model.param_names), options)
 
 
 def _fit(model: Any, arguments: argparse.Namespace, say: Callable[[str], None]) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 import shlex
 import warnings
@@ -20,7 +21,7 @@ from dsge_ss.language.script import Command, read_script
 from dsge_ss.models import registry
 from dsge_ss.report.folder import describe_file
 from dsge_ss.runner.options import DISPLAY, HARMLESS
-from dsge_ss.runner.sample import _OF_THE_LIKELIHOOD, estimation_model
+from dsge_ss.runner.sample import _EXTENSIONS, _OF_THE_LIKELIHOOD, estimation_model
 from dsge_ss.specification import Specification, read_mod
 from dsge_ss.statespace.model import DSGE
 
@@ -198,12 +199,16 @@ class ModelSource:
 
     @property
     def has_data(self) -> bool:
-        names_a_file = any("datafile" in command.options for command in self._commands[:1])
-        return self.library is not None or self.arguments.data is not None or names_a_file
+        """Whether there are data at hand. A model can be checked without its ``datafile``."""
+        if self.path is None or self.arguments.data is not None:
+            return True
+        name = self._commands[0].options.get("datafile") if self._commands else None
+        stem = self.path.parent / str(name)
+        return bool(name) and any(os.path.isfile(f"{stem}{end}") for end in _EXTENSIONS)
 
     def model(self) -> DSGE:
         arguments, path = self.arguments, self.arguments.data
-        if not self.has_data:
+        if not (self.has_data or self._commands):
             raise ArgumentError(" ".join([f"{arguments.model} needs a DATA file.", *self.notes]))
         is_built = self.library is not None and (path is None or Path(path).is_dir())
         if (is_built or path is None) and (given := _reader_options(arguments)):

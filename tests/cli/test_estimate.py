@@ -88,6 +88,15 @@ def test_options_of_an_estimation_command(estimate, brief, tmp_path, flags, rows
     assert record(tmp_path / "out")["inputs"][1]["path"].endswith("simulated.csv")
 
 
+def test_check_reads_the_commands_data_if_they_exist(estimate, tmp_path, capsys):
+    (tmp_path / "model.mod").write_text(MODEL + COMMAND)
+    assert main(["check", "model.mod"]) == 0 and "60 periods" in capsys.readouterr().out
+    (tmp_path / "simulated.csv").unlink()
+    assert main(["check", "model.mod"]) == 0
+    code, _, error = estimate("model.mod --out out")
+    assert code == 1 and "simulated.csv" in error
+
+
 def test_loglinear_takes_logs_of_model_and_data(estimate, brief, tmp_path):
     text = """var y; varexo e; parameters rho; rho = 0.5; model; y = y(-1)^rho*exp(e); end;
     initval; y = 1; end; shocks; var e; stderr 1; end; varobs y; estimated_params; rho, 0.5; end;"""
