@@ -145,9 +145,10 @@ class Quantiles:
     def add(self, draws: np.ndarray) -> None:
         """Take quantities by draws."""
         if self.count < self._keep:
-            self.kept = np.hstack([self.kept, draws]) if self.count else draws
-            self._edges = np.sort(self.kept, axis=1)
-        else:
+            first, draws = np.hsplit(draws, [self._keep - self.count])
+            self.kept = np.hstack([self.kept, first]) if self.count else first
+            self._edges, self.count = np.sort(self.kept, axis=1), self.kept.shape[1]
+        if draws.size:
             if not self._ranks.size:
                 self._ranks = np.tile(np.arange(float(self.count)), (len(draws), 1))
             for ranks, edges, row in zip(self._ranks, self._edges, draws, strict=True):

@@ -74,13 +74,13 @@ def test_moments_of_the_weights(method, third, fourth):
 def test_quantiles_are_exact_within_a_batch_and_close_beyond():
     draws = np.random.default_rng(0).lognormal(size=(5, 20_000))
     quantiles = Quantiles(1000)
-    for part in np.hsplit(draws[:, :1200], 2):
+    for part in np.hsplit(draws[:, :900], 2):
         quantiles.add(part)
-    exact = np.quantile(draws[:, :1200], 0.05, axis=1, method="weibull")
+    exact = np.quantile(draws[:, :900], 0.05, axis=1, method="weibull")
     np.testing.assert_allclose(quantiles.at(0.05), exact)
-    for part in np.hsplit(draws[:, 1200:], 20):
+    for part in np.hsplit(draws[:, 900:], 20):
         quantiles.add(part)
-    assert quantiles.kept.shape == (5, 1200) and quantiles.count == 20_000
+    assert quantiles.kept.shape == (5, 1000) and quantiles.count == 20_000
     for probability in (0.05, 0.95):
         below = (draws < quantiles.at(probability)[:, None]).mean(axis=1)
         np.testing.assert_allclose(below, probability, atol=5e-4)
