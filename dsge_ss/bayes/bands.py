@@ -203,9 +203,15 @@ class SolutionBands:
         spec, points = self._spec, self._points(draws)
         across = positions(variables, spec.variables, "variable")
         columns = positions(shocks, spec.shocks, "shock")[:, None] * len(spec.variables) + across
-        collector = Collector(len(points), prob)
+        collector, labels = Collector(len(points), prob), None
         for solution in self._solutions(points):
-            collector.add(solution.irf(periods, size, **options).iloc[:, columns.ravel()])
+            table = solution.irf(periods, size, **options)
+            labels = table.columns[columns.ravel()] if labels is None else labels
+            values = table.to_numpy().reshape(len(table), len(spec.shocks), -1)
+            # Rounding errors would otherwise be drawn as a band.
+            is_real = np.abs(values) > 1e-13 * np.abs(values).max(axis=(0, 2), keepdims=True)
+            values = np.where(is_real, values, 0.0).reshape(table.shape)[:, columns.ravel()]
+            collector.add(pd.DataFrame(values, table.index, labels))
         return collector.bands("responses", **self._naming(variables))
 
     def moments(

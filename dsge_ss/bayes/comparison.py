@@ -55,7 +55,7 @@ def _from_draws(post: Posterior, method: str | None) -> _Estimate:
     method, unit_roots = method or post._marginal_method, None
     if post._model_state is not None:
         unit_roots = post._density.target._unit_roots
-    means = dict(zip(post._names, np.vstack(post._values()).mean(axis=0), strict=True))
+    means = dict(zip(post._names, post._values().mean(axis=(0, 1)), strict=True))
     others = post._spec.params.to_dict() | post._run.fixed
     return _Estimate(post.log_marginal_density(method), method, means, others, unit_roots)
 

@@ -125,7 +125,7 @@ class Posterior(PathBands):
         run, values, k = self._run, np.stack(self._thinned), len(self._names)
         method = run.settings["method"]
         remarks = diagnostics.convergence_remarks(values[:, :, :k], self._names, method)
-        table = pd.DataFrame(np.vstack(values[:, :, k:]), columns=run.statistics)
+        table = pd.DataFrame(np.concatenate(values[:, :, k:]), columns=run.statistics)
         if method == "nuts":
             is_thinned = values.shape[1] < self._length
             remarks += diagnostics.nuts_remarks(table, run.settings["max_depth"], is_thinned)
@@ -308,7 +308,7 @@ class Posterior(PathBands):
         every = -(-self._length // diagnostics.MOST_CHECKED)
         levels = [range(len(self._tables)), range(0, self._length, every)]
         index = pd.MultiIndex.from_product(levels, names=["chain", "draw"])
-        return pd.DataFrame(np.vstack(self._values(names, every)), index, names)
+        return pd.DataFrame(np.concatenate(self._values(names, every)), index, names)
 
     def plot_posterior(self, parameters: Names = None) -> Figure:
         """Draw each parameter's prior against its posterior, with the mode.

@@ -108,11 +108,12 @@ def sample(
     require_model_priors(model, fixed)
     if method == "smc":
         require_priors(model._parameters, fixed)
-    wanted = settings.resolve(
-        *(method, draws, chains, likelihood, len(model.param_names) - len(fixed)),
+    options = {
         **{"warmup": warmup, "drop": drop, "thin": thin, "target_accept": target_accept},
         **{"max_depth": max_depth, "scale": scale, "proposal": proposal, "ess_share": ess_share},
-    )
+    }
+    size = len(model.param_names) - len(fixed)
+    wanted = settings.resolve(method, draws, chains, likelihood, size, options)
     workers.check_workers(n_jobs, client)
     progress = None if progress is None else one_of(progress, "progress", (True, False))
     seed = settings.generator(rng).integers(2**32, size=4).tolist()

@@ -58,7 +58,7 @@ def _likelihood_settings(likelihood: Any, method: str) -> dict[str, Any] | None:
 
 
 def resolve(
-    method: Any, draws: Any, chains: Any, likelihood: Any, size: int, **given: Any
+    method: Any, draws: Any, chains: Any, likelihood: Any, size: int, given: dict[str, Any]
 ) -> dict[str, Any]:
     """Return the settings for `size` parameters. Options that are None were left out."""
     method = ("nuts" if likelihood is None else "mh") if method is None else method

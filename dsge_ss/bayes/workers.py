@@ -28,6 +28,7 @@ _SHORTEST_TURN, _LONGEST_TURN = 0.15, 2.0
 _MOST_ROWS = 5000
 # Starting processes takes seconds, so by default they are used only for more work than this.
 _SECONDS_WORTH_WORKERS = 8.0
+_SECONDS_TO_JUDGE = 1.0
 # Threads of one worker share a model, and the limit on BLAS.
 _one_turn_at_a_time = threading.RLock()
 
@@ -154,7 +155,9 @@ class Scheduler:
             pool = None
             while waiting := self._waiting():
                 elapsed = time.monotonic() - began
-                is_long = n_jobs is not None or (elapsed > 1.0 and left > _SECONDS_WORTH_WORKERS)
+                is_long = n_jobs is not None or (
+                    elapsed > _SECONDS_TO_JUDGE and left > _SECONDS_WORTH_WORKERS
+                )
                 if pool is None and most > 1 and is_long:
                     pool = stack.enter_context(joblib.Parallel(most, batch_size=1, max_nbytes=None))
                 # Turns shorten towards the end, so that the workers finish together.

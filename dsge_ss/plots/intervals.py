@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,14 +12,12 @@ from matplotlib.figure import Figure
 from dsge_ss.plots.names import Labels, Names, add_note, choose, named_panels, shown
 from dsge_ss.plots.style import COLORS, legend_below, panels
 
-Table = pd.DataFrame | pd.Series
-
 
 def plot_intervals(
-    center: Table,
+    center: pd.DataFrame | pd.Series,
     variables: Names = None,
     *,
-    bands: Mapping[str, tuple[Table, Table]],
+    bands: Mapping[str, tuple[Any, Any]],
     name: str = "estimate",
     title: str = "",
     labels: Labels = None,
@@ -37,16 +36,17 @@ def plot_intervals(
     tables = [table.iloc[rows] for table in (center, lower, upper)]
     if center.ndim == 1:
         figure, (ax,) = panels([""], size=(6.5, 0.9 + 0.24 * len(rows)))
-        _draw(ax, *tables, name, band, [shown(v, labels, 50) for v in variables])
+        _draw(ax, tables, name, band, [shown(v, labels, 50) for v in variables])
     else:
         columns = list(center.columns)
         if set(columns) == set(last):
             columns = variables
         size = (2.8, 0.8 + 0.19 * len(columns))
-        figure, axes = named_panels(list(last[rows]), labels, min(len(rows), 4), size)
+        across = min(len(rows) // len(variables) if center.index.nlevels > 1 else 4, len(rows), 6)
+        figure, axes = named_panels(list(last[rows]), labels, across, size)
         for i, ax in enumerate(axes):
-            ticks = [shown(column, labels, 40) if i % 4 == 0 else "" for column in columns]
-            _draw(ax, *(table.iloc[i][columns] for table in tables), name, band, ticks)
+            ticks = [shown(column, labels, 40) if i % across == 0 else "" for column in columns]
+            _draw(ax, [table.iloc[i][columns] for table in tables], name, band, ticks)
             if center.index.nlevels > 1:
                 ax.set_xlabel(f"{center.index.names[0]} {tables[0].index[i][0]:g}", fontsize=8)
         figure.set_figwidth(figure.get_figwidth() + 1.5)
@@ -56,15 +56,8 @@ def plot_intervals(
     return figure
 
 
-def _draw(
-    ax: Axes,
-    center: pd.Series,
-    lower: pd.Series,
-    upper: pd.Series,
-    name: str,
-    band: str,
-    ticks: list[str],
-) -> None:
+def _draw(ax: Axes, tables: list[pd.Series], name: str, band: str, ticks: list[str]) -> None:
+    center, lower, upper = tables
     places = range(len(center))
     ax.hlines(places, lower, upper, color=COLORS[5], linewidth=4, label=band)
     ax.plot(center, places, "o", color="#003B5C", markersize=3.5, label=name)

@@ -70,9 +70,9 @@ def plot_trace(draws: pd.DataFrame, labels: Labels = None) -> Figure:
     figure, axes = named_panels(list(draws), _titles(draws.columns, labels), size=(2.8, 1.7))
     for chain, table in draws.groupby(level=0):
         table = table.iloc[:: -(-len(table) // 1000)]
-        style = {"color": COLORS[chain % 6], "label": f"chain {chain}" if chain < 6 else None}
+        color, label = COLORS[chain % 6], f"chain {chain}" if chain < 6 else None
         for ax, name in zip(axes, draws, strict=True):
-            ax.plot(table.index.get_level_values(1), table[name], lw=0.4, alpha=0.7, **style)
+            ax.plot(table[name].droplevel(0), color=color, lw=0.4, alpha=0.7, label=label)
             ax.margins(x=0)
             ax.xaxis.set_major_formatter(EngFormatter(sep=""))
     legend_below(figure)
@@ -133,7 +133,7 @@ def plot_predictive(simulated: pd.DataFrame, observed: pd.Series, labels: Labels
             # Priors have long tails, which would leave the rest in one bar.
             low, high = values.quantile([0.01, 0.96])
             ends = (min(low, value), max(high, value))
-            ax.hist(values, 30, ends, color=COLORS[5], label="simulated from the prior")
+            ax.hist(values, 30, range=ends, color=COLORS[5], label="simulated from the prior")
             ax.axvline(value, color=COLORS[1], label="data")
         ax.set_yticks([])
         ax.spines["left"].set_visible(False)
