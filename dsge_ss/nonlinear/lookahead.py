@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from dsge_ss.errors import EstimationError
 from dsge_ss.nonlinear.periods import Period
 from dsge_ss.nonlinear.proposals import Guide, split_by
 
@@ -21,6 +22,8 @@ _SAMPLES = 128
 _MOST_PASSES = 12
 # The passes stop once no smoothed draw moves by more standard deviations than this.
 _SETTLED = 0.1
+# If later data pin a draw down this many times more tightly than its prior, rounding takes over.
+_SHARPEST = 1e8
 
 
 class Plan(NamedTuple):
@@ -94,6 +97,12 @@ def _step_back(
     on_draws, ahead = linear[:, k:-1], outlook[:, :-1]
     # Solve for the data along the directions that cost the later data least.
     metric = _triangle(np.vstack([np.eye(count), ahead @ on_draws[p:]]))
+    if not np.abs(metric).max(initial=0.0) < _SHARPEST:
+        raise EstimationError(
+            "The shocks that match the data explode unless the start is known to more digits than "
+            "a particle has: the model is not invertible, and its measurement errors are too small "
+            "to help. Add measurement errors with spec.with_observables, or use unscented_filter."
+        )
     inverse = _inverse(metric)
     split = split_by(on_draws[:p] @ inverse)
     solved, free = inverse @ split.solved, inverse @ split.free
@@ -145,7 +154,7 @@ def _triangle(matrix: np.ndarray) -> np.ndarray:
     """The upper factor of a QR decomposition, with no negative number on its diagonal."""
     if not matrix.size:
         return np.empty((0, matrix.shape[1]))
-    upper = np.linalg.qr(matrix, mode="r")
+    upper = np.asarray(np.linalg.qr(matrix, mode="r"))
     return upper * np.where(upper.diagonal() < 0, -1.0, 1.0)[:, None]
 
 

@@ -95,7 +95,8 @@ def particle_smoother(
     """Estimate the likelihood, and each period's variables and shocks from all the data.
 
     Its particles are guided by later data too, so its ``llf`` is usually far more precise than
-    the filter's, and exact if the model is linear.
+    the filter's, and exact if the model is linear. The guide is Gaussian, so the paths can miss a
+    distant second mode that the filter finds.
 
     Parameters
     ----------
@@ -232,8 +233,8 @@ def _warn_if_degenerate(
     if typical.min() < few:
         remedy = {
             "bootstrap": "Use method='guided', or more particles",
-            "guided": "Use more particles, or particle_smoother, which looks at later data too",
-            "lookahead": "Use more particles",
+            "guided": "Use more particles, larger measurement errors, or particle_smoother",
+            "lookahead": "Use more particles, or larger measurement errors",
         }[method]
         message = (
             f"The particles degenerate in {np.count_nonzero(typical < few)} of {len(ess)} periods: "

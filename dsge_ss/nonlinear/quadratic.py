@@ -72,7 +72,8 @@ class Quadratic(NamedTuple):
         return Quadratic(matrix @ constant, matrix @ linear, matrix @ coefficients, pairs)
 
     def less(self, other: Quadratic) -> Quadratic:
-        return Quadratic(*(a - b for a, b in zip(self[:3], other[:3], strict=True)), self.pairs)
+        constant, linear = self.constant - other.constant, self.linear - other.linear
+        return Quadratic(constant, linear, self.coefficients - other.coefficients, self.pairs)
 
     def widened(self, columns: np.ndarray) -> Quadratic:
         """The function of further inputs, which enter linearly."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Estimates(NamedTuple):
-    """Periods by columns, in levels. Without `draws`, on a last axis, they are Gaussian and exact."""
+    """Periods by columns, in levels. Without `draws`, on a last axis, they are Gaussian."""
 
     mean: np.ndarray
     std: np.ndarray

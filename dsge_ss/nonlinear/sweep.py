@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsge_ss._messages import listing
-from dsge_ss.errors import EstimationError
+from dsge_ss.errors import ArgumentError, EstimationError
 from dsge_ss.kernels.particles import systematic
 from dsge_ss.nonlinear.lookahead import Plan, plan_for
 from dsge_ss.nonlinear.periods import Period
@@ -23,6 +23,8 @@ METHODS = ("guided", "bootstrap", "lookahead")
 _RESAMPLE_BELOW = 0.5
 # A chunk's points hold about this many numbers.
 _CHUNK_NUMBERS = 2**17
+# In all particles' points; a pass holds about four times as many, or 8 GB.
+_MOST_NUMBERS = 250_000_000
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
@@ -61,7 +63,12 @@ class Sweeper:
 
     def __init__(self, system: System, periods: list[Period], method: str, particles: int) -> None:
         self.system, self.periods, self.particles = system, periods, particles
-        self._method = method
+        self._method, width = method, max(periods[-1].gap.linear.shape[1], 1)
+        if particles * width > _MOST_NUMBERS:
+            raise ArgumentError(
+                f"A model of this size allows at most {_MOST_NUMBERS // width:,} particles. "
+                "Raise `reruns` instead."
+            )
         if method == "bootstrap":
             self._require_errors()
         try:
@@ -69,7 +76,7 @@ class Sweeper:
         except Unreachable:
             self.check_reach()
             raise
-        size = np.clip(_CHUNK_NUMBERS // max(periods[-1].gap.linear.shape[1], 1), 256, 8192)
+        size = np.clip(_CHUNK_NUMBERS // width, 256, 8192)
         count = 1 if particles <= size // 2 else 2 * -(-particles // (2 * size))
         edges = np.linspace(0, particles, count + 1).astype(int)
         self._chunks = list(map(slice, edges[:-1], edges[1:]))
@@ -125,7 +132,7 @@ class Sweeper:
             after = np.empty((len(period.carry.linear) + 2, count))
             outlook = plan.outlooks[t] if plan else None
             move = _Move(period, proposal, outlook, before, after, parents, with_moments)
-            moved = list(mapper(move, zip(self._chunks, streams, strict=True)))
+            moved = list(mapper(move.apply, zip(self._chunks, streams, strict=True)))
 
             top = max(chunk.top for chunk in moved)
             if not np.isfinite(top):
@@ -169,7 +176,7 @@ class _Move(NamedTuple):
     parents: np.ndarray | None
     with_moments: bool
 
-    def __call__(self, task: tuple[slice, np.random.Generator]) -> _Moved:
+    def apply(self, task: tuple[slice, np.random.Generator]) -> _Moved:
         (chunk, rng), period, k = task, self.period, self.period.k_state
         points = np.empty((k + period.k_draws, chunk.stop - chunk.start))
         if self.parents is None:

@@ -69,7 +69,7 @@ class System:
         self._shift = np.concatenate([shift, np.zeros(m - k)])
         self.on_states = self._linear[:, :k]
         self._shock_root = root_of(at.shock_cov)
-        self._kept = _feeding(curvature[:, :k].any(axis=(0, 2)), pruned.transition)
+        self._kept = _feeding(np.asarray(curvature[:, :k].any(axis=(0, 2))), pruned.transition)
         self.is_linear = not curvature.any()
 
         self.later = self._step(np.eye(k)[:, self._kept], np.zeros(k), self.on_states)

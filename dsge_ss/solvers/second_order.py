@@ -160,7 +160,8 @@ class SecondOrderSolution(Solution):
             names = np.array(self._model.all_variables)[beyond[period]]
             warnings.warn(
                 f"The unpruned path explodes in period {index[period]}, first in "
-                f"{listing(names, 5)}; it is NaN from there on. Use pruning=True, or smaller shocks.",
+                f"{listing(names, 5)}; it is NaN from there on. Use pruning=True, or "
+                "smaller shocks.",
                 DSGEWarning,
                 stacklevel=3,
             )
@@ -186,7 +187,8 @@ class SecondOrderSolution(Solution):
             Multiplies the innovation. Responses are not proportional to it, nor symmetric.
         start : dict or Series, optional
             The levels of some states in the period before the impact. By default the responses
-            are averaged over the stationary distribution, which equals starting at the steady state.
+            are averaged over the stationary distribution, which equals starting at the steady
+            state.
 
         Returns
         -------

@@ -23,7 +23,7 @@ _MOST_COEFFICIENTS = 100_000_000
 
 
 class Terms(NamedTuple):
-    """`curvature` stacks the Q; `risk` holds each shift's coefficients on the shocks' covariance."""
+    """`curvature` stacks the Q; `risk` has each shift's coefficients on the shock covariance."""
 
     curvature: np.ndarray
     risk: np.ndarray
@@ -54,15 +54,20 @@ def second_order_terms(model: CompiledModel, at: Linearization, rule: Rule) -> T
     slopes = np.vstack([expected @ to_states, rule.matrix, np.eye(m)])
     surprises = np.zeros((len(slopes), m - k))
     surprises[: len(forward)] = rule.matrix[forward, k:]
-    rows, (in_z, in_surprises) = _along(entries, values, slopes, surprises)
+    ahead = np.flatnonzero(lead.any(axis=1))
+    rows = np.union1d(entries[:, 0], ahead)
+    in_z, in_surprises = (_along(entries, values, rows, d) for d in (slopes, surprises))
 
-    inverse = _inverse(impact)
-    curvature, feedback = mix(-inverse[:, rows], in_z), -inverse @ lead
-    ahead = solve_sylvester(feedback[forward], to_states[:, :k], curvature[forward, :k, :k])
-    curvature += mix(feedback, sandwich(ahead, to_states))
+    # The unknown is the expected curvature in each equation with leads; those are few.
+    inverse, lead, leading = -_inverse(impact)[:, rows], lead[ahead], np.searchsorted(rows, ahead)
+    feedback = lead @ inverse[forward]
+    constant = mix(feedback, in_z[:, :k, :k])
+    in_leads = solve_sylvester(feedback[:, leading], to_states[:, :k], constant)
+    in_z[leading] += sandwich(in_leads, to_states)
+    curvature = mix(inverse, in_z)
 
-    inverse = -0.5 * _inverse(impact + pencil.lead)
-    risk = mix(inverse[:, rows], in_surprises) + mix(inverse @ lead, curvature[forward, k:, k:])
+    in_surprises[leading] += mix(lead, curvature[forward, k:, k:])
+    risk = mix(-0.5 * _inverse(impact + pencil.lead)[:, rows], in_surprises)
     return Terms(curvature, risk, np.tensordot(risk, at.shock_cov))
 
 
@@ -80,18 +85,17 @@ def _second_derivatives(model: CompiledModel, at: Linearization) -> tuple[np.nda
 
 
 def _along(
-    entries: np.ndarray, values: np.ndarray, *directions: np.ndarray
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Return the nonlinear equations, and ``D' H D`` of their Hessians H for each direction D."""
-    rows, starts = np.unique(entries[:, 0], return_index=True)
-    halved = np.where(entries[:, 1] == entries[:, 2], values / 2, values)[:, None]
-    spans = list(map(slice, starts, [*starts[1:], len(values)]))
-    stacks = []
-    for direction in directions:
-        left, right = halved * direction[entries[:, 1]], direction[entries[:, 2]]
-        stack = np.array([left[span].T @ right[span] for span in spans])
-        stacks.append(stack + stack.transpose(0, 2, 1))
-    return rows, stacks
+    entries: np.ndarray, values: np.ndarray, rows: np.ndarray, direction: np.ndarray
+) -> np.ndarray:
+    """Return ``direction' H direction`` for the Hessian H of each of these equations."""
+    halved = np.where(entries[:, 1] == entries[:, 2], values / 2, values)
+    left = np.repeat(halved, 2)[:, None] * direction[entries[:, 1:].ravel()]
+    right = direction[entries[:, :0:-1].ravel()]
+    starts = 2 * np.searchsorted(entries[:, 0], rows)
+    stack = np.empty((len(rows), direction.shape[1], direction.shape[1]))
+    for out, start, end in zip(stack, starts, [*starts[1:], len(left)], strict=True):
+        np.matmul(left[start:end].T, right[start:end], out=out)
+    return stack
 
 
 def _inverse(matrix: np.ndarray) -> np.ndarray:
