@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError
 
@@ -30,6 +32,15 @@ def one_of(value: Any, name: str, choices: Iterable[Any]) -> Any:
     if not any(isinstance(value, type(choice)) and value == choice for choice in choices):
         raise ArgumentError(f"{name} must be one of {listing(map(repr, choices))}, not {value!r}.")
     return value
+
+
+def generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ArgumentError(
+            f"rng must be a whole number from 0 or a numpy.random.Generator, not {rng!r}."
+        ) from None
 
 
 def name_list(names: str | Iterable[str]) -> list[str]:

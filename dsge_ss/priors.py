@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
+from dsge_ss._arguments import generator
 from dsge_ss.errors import ModelError
 
 __all__ = [
@@ -138,7 +139,7 @@ class Prior:
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> np.ndarray:
         """Draw `size` values within the bounds, from the seed or generator `rng`."""
-        return self.ppf(np.random.default_rng(rng).random(size))
+        return self.ppf(generator(rng).random(size))
 
     def _refuse(self, reason: str) -> ModelError:
         return ModelError(f"The prior {type(self).__name__}({self.mean}, {self.std}) {reason}.")

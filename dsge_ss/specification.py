@@ -171,6 +171,11 @@ class Specification:
             f"{len(self.observables)} observables>"
         )
 
+    def _repr_html_(self) -> str:
+        from dsge_ss.language.display import definition_html
+
+        return definition_html(self._definition, repr(self)[1:-1], self.params)
+
     @property
     def variables(self) -> tuple[str, ...]:
         """The endogenous variables; under commitment the multipliers follow, one an equation."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsge_ss._arguments import one_of, whole_number
+from dsge_ss._arguments import generator, one_of, whole_number
 from dsge_ss._messages import require_known
 from dsge_ss.errors import ArgumentError, UnsupportedError
 from dsge_ss.plots.table import drawn_by
@@ -54,6 +54,13 @@ class Solution:
         return (
             f"<Solution of order {self.order}: {len(self._variables)} variables, "
             f"{len(self._transition)} states, {len(self._shocks)} shocks>"
+        )
+
+    def _repr_html_(self) -> str:
+        table = pd.concat([self.steady_state, self.decision_rule], axis=1).round(4) + 0.0
+        return (
+            f"<p><b>{repr(self)[1:-1]}</b><br>The steady state and first-order coefficients:</p>"
+            + table.to_html(max_rows=30, max_cols=12)
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -329,7 +336,8 @@ class Solution:
         Returns
         -------
         DataFrame
-            Simulated levels, periods by variables.
+            Simulated levels, periods by variables, without measurement errors or observation
+            trends. `DSGE.simulate` has those.
         """
         innovations, index = self._innovations(periods, shocks, rng)
         k = len(self._variables)
@@ -416,7 +424,7 @@ class Solution:
         k = len(self._shocks)
         if shocks is None:
             periods = whole_number(100 if periods is None else periods, "periods")
-            draws = np.random.default_rng(rng).standard_normal((periods, k))
+            draws = generator(rng).standard_normal((periods, k))
             return draws @ self._impulses("std").T, _periods(periods)
         try:
             if isinstance(shocks, Mapping):

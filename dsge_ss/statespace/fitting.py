@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from statsmodels.base.optimizer import Optimizer
 
+from dsge_ss._arguments import generator
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError
 from dsge_ss.statespace import bfgs
@@ -139,7 +140,7 @@ def find_mode(
         )
     if len(first) == 0:
         return Mode(Curvature(target, first), 0)
-    others = islice(random_starts(target, first, np.random.default_rng(rng)), starts - 1)
+    others = islice(random_starts(target, first, generator(rng)), starts - 1)
     modes = [
         _climb(target, x, maxiter, callback)
         if method is None

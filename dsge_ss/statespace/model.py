@@ -384,6 +384,12 @@ class DSGE(Estimation, MLEModel):
             raise UnsupportedError("A DSGE model takes no exog; make such series observables.")
         return self._assemble(self._subclass_attributes(), endog, **self._get_init_kwds() | kwargs)
 
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.k_endog} series, {self.nobs} periods, "
+            f"{len(self.param_names)} estimated parameters>"
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _pickles.load, ("model", _pickles.VERSION, storage.model_state(self))
 

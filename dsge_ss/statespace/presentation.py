@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 class Presentation:
     """The part of `DSGEResults` that people read. `self` is a `DSGEResults`."""
 
+    def __repr__(self: Any) -> str:
+        return f"<DSGEResults of {repr(self.model)[1:-1]}, log likelihood {self.llf:.3f}>"
+
+    def _repr_html_(self: Any) -> str:
+        return self.summary()._repr_html_()
+
     def summary(
         self: Any,
         alpha: float = 0.05,

@@ -270,6 +270,9 @@ class DSGEResultsWrapper(MLEResultsWrapper):
     def __class__(self) -> type:
         return type(self._results)
 
+    def __repr__(self) -> str:
+        return repr(self._results)
+
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return self._results.__reduce__()
 

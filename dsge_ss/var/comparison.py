@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dsge_ss._arguments import finite_number, one_of, whole_number
+from dsge_ss._arguments import finite_number, generator, one_of, whole_number
 from dsge_ss.errors import ArgumentError, DataError, DSGEWarning, EstimationError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.plots.table import drawn_by
@@ -92,10 +92,7 @@ def benchmark(
     one_of(method, "method", METHODS)
     if not 0 < finite_number(level, "level") < 1:
         raise ArgumentError(f"level must lie between 0 and 1, as 0.9 does; got {level!r}.")
-    try:
-        generator = np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise ArgumentError(f"rng must be a seed or a NumPy Generator, not {rng!r}.") from None
+    rng = generator(rng)
     sample = Sample(res, lags, series)
     require_enough(sample.data.iloc[sample.first :], sample.lags)
     data = sample.stationary(check_stationarity)
@@ -117,7 +114,7 @@ def benchmark(
     with one_blas_thread():
         bootstrap = Bootstrap(values, sample.lags, layout)
         require_stable(bootstrap.coefficients[1:], sample.names)
-        for draws in bootstrap.batches(replications, batch, method, block, generator):
+        for draws in bootstrap.batches(replications, batch, method, block, rng):
             quantiles.add(draws)
         model = _model_moments(sample, layout)
     _report_explosive(replications - quantiles.count, replications, sample.notes)
