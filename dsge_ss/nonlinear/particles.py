@@ -27,6 +27,8 @@ from dsge_ss.statespace.results import DSGEResults
 _DRAWS, _LEAST_DRAWS, _MOST_NUMBERS = 2000, 200, 20_000_000
 # Particles have degenerated when fewer than this many count, and fewer than this share.
 _FEW, _FEW_SHARE = 30, 0.05
+# No estimated shock should be this many standard deviations.
+_IMPLAUSIBLE = 20.0
 _NAMES = {
     "guided": "guided particle filter",
     "bootstrap": "bootstrap particle filter",
@@ -230,6 +232,9 @@ def _warn_if_degenerate(
 ) -> None:
     few, typical = min(_FEW, max(_FEW_SHARE * particles, 1.5)), np.median(ess, axis=1)
     lineages = [run.lineages for run in runs if run.lineages is not None]
+    count = len(system.shock_sizes)
+    shocks = np.abs([run.mean[:, -count:] for run in runs]).max(axis=0)
+    shocks = np.nan_to_num(shocks / np.where(system.shock_sizes > 0, system.shock_sizes, np.inf))
     if typical.min() < few:
         remedy = {
             "bootstrap": "Use method='guided', or more particles",
@@ -241,6 +246,14 @@ def _warn_if_degenerate(
             f"in {system.dates[typical.argmin()]} only {typical.min():.1f} of {particles:,} count. "
             f"The log likelihood is then too low and the bands too narrow. {remedy}; check the "
             "data of that period for an outlier, and pass reruns= to see the Monte Carlo error."
+        )
+    elif shocks.max() > _IMPLAUSIBLE:
+        t, shock = np.argwhere(shocks > _IMPLAUSIBLE)[0]
+        message = (
+            f"The particles need {system.names[shock - count]} to be {shocks[t, shock]:.3g} "
+            f"standard deviations in {system.dates[t]}. Either the parameters do not suit the "
+            "data, or the particles have lost track, as in a model that is not invertible. Compare "
+            "with unscented_filter, or add measurement errors."
         )
     elif lineages and np.sum(lineages, axis=0).min() < few:
         message = (

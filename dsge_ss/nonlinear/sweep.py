@@ -41,6 +41,7 @@ class Cloud(NamedTuple):
     # Each particle's parent in the period before; None if there was no resampling.
     parents: np.ndarray | None
     log_likelihood: float
+    # Copies of one particle count once.
     ess: float
     # The weighted `Quadratic.moments` of the points, if asked for.
     moments: np.ndarray
@@ -124,6 +125,7 @@ class Sweeper:
         own, *streams = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds)
         before, mean = np.zeros((2, count)), np.empty(0)
         weights, ess, log_total = np.ones(count), float(count), np.log(count)
+        copied_from: np.ndarray | None = None
         for t, period in enumerate(self.periods):
             parents = None
             if ess < _RESAMPLE_BELOW * count:
@@ -149,7 +151,15 @@ class Sweeper:
             moments = scales @ np.array([chunk.moments for chunk in moved])
             gained, log_total = top + np.log(total) - log_total, top + np.log(total)
             before = after
-            yield Cloud([chunk.points for chunk in moved], weights, parents, gained, ess, moments)
+            # Where the data leave nothing to draw, resampled copies stay copies.
+            if period.k_draws > len(period.gap.linear):
+                copied_from = None
+            elif parents is not None:
+                copied_from = parents if copied_from is None else copied_from[parents]
+            pooled = None if copied_from is None else np.bincount(copied_from, weights)
+            distinct = ess if pooled is None else float(1 / (pooled @ pooled))
+            points = [chunk.points for chunk in moved]
+            yield Cloud(points, weights, parents, gained, distinct, moments)
 
     def log_likelihood(self, rng: np.random.Generator, mapper: Mapper = map) -> float:
         terms = np.array([cloud.log_likelihood for cloud in self.clouds(rng, mapper)])

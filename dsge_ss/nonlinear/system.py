@@ -57,7 +57,7 @@ class System:
         self.data, self.burn, self.error_cov = solved.system.data, likelihood.burn, at.error_cov
         self.observed, self.states = likelihood.observed, compiled.states
         self.names = [*compiled.all_variables, *compiled.shocks]
-        self.dates = model._index
+        self.dates, self.shock_sizes = model._index, np.sqrt(at.shock_cov.diagonal())
         self.levels = np.concatenate([at.steady_state, np.zeros(len(compiled.shocks))])
 
         (n, m), k = rule.matrix.shape, len(self.states)

@@ -14,7 +14,6 @@ from dsge_ss.nonlinear import inputs
 from dsge_ss.nonlinear.periods import Period, depends_on, periods_of
 from dsge_ss.nonlinear.results import Estimates, FilterResults
 from dsge_ss.nonlinear.system import System
-from dsge_ss.solvers.covariance import eigen_root
 from dsge_ss.statespace.model import DSGE
 from dsge_ss.statespace.results import DSGEResults
 
@@ -87,12 +86,15 @@ def _transform(
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:
-    """A square root, of a matrix that may be singular and, by rounding, not quite semidefinite."""
-    if not covariance.size:
-        return covariance
-    root = eigen_root(covariance)
-    if np.abs(root @ root.T - covariance).max() <= 1e-10 * np.abs(covariance).max():
-        return root
-    # Scaling by a variance that is only rounding noise has magnified that noise.
-    variances, directions = np.linalg.eigh(covariance)
-    return directions * np.sqrt(variances.clip(0.0))
+    """The symmetric root of the correlations, scaled: it depends on neither units nor order.
+
+    The matrix may be singular and, by rounding, not quite semidefinite.
+    """
+    sizes = np.sqrt(covariance.diagonal().clip(0.0))
+    scales = np.where(sizes > 0, sizes, np.inf)
+    correlations = covariance / scales / scales[:, None]
+    variances, directions = np.linalg.eigh(correlations)
+    if variances.min(initial=0.0) < -1e-10:
+        # Scaling by a variance that is only rounding noise has magnified that noise.
+        sizes, (variances, directions) = np.ones(len(sizes)), np.linalg.eigh(covariance)
+    return sizes[:, None] * (directions * np.sqrt(variances.clip(0.0))) @ directions.T

@@ -113,6 +113,15 @@ def test_a_model_that_is_not_invertible_is_flagged_not_miscomputed():
     assert nl.unscented_filter(model).llf == pytest.approx(model.loglike(model.start_params))
 
 
+def test_particles_that_lose_track_of_one_series_are_flagged():
+    spec = ds.Specification(
+        ["y = e + 2*e(-1)", "x = u + v"], "y x", dict.fromkeys("euv", 1.0), observables="y x"
+    )
+    model = ds.DSGE(spec.solve().simulate(30, rng=1), spec)
+    with pytest.warns(ds.DSGEWarning, match="need e to be|degenerate"):
+        nl.particle_filter(model, particles=1000, rng=1)
+
+
 def test_smets_wouters_needs_no_measurement_errors():
     model = ds.models.SmetsWouters(ds.datasets.smets_wouters().loc["1966Q1":"1975Q4"])
     exact = model.loglike(model.start_params)
