@@ -1,6 +1,7 @@
 """Posterior sampling on Smets-Wouters: the cost of a draw, two cores, and effective draws a second.
 
-``--dynare-draws N`` sets the length of Dynare's Metropolis run; 8000 take about seven minutes.
+``--dynare-draws N`` sets the length of Dynare's Metropolis run; 8000 take about five minutes,
+and are enough to count the effective draws of its own chain.
 """
 
 import argparse
@@ -19,6 +20,8 @@ from dsge_ss.bayes.diagnostics import rank_diagnostics
 # Dynare's step length, which accepts about a quarter of the proposals.
 JSCALE = 0.35
 BASELINE_DRAWS = 100
+# A shorter chain has about one effective draw whatever its length.
+LEAST_COUNTED = 5000
 
 
 def model() -> ds.DSGE:
@@ -107,7 +110,7 @@ def dynare_chain(mod: ds.DSGE, draws: int) -> tuple[float, np.ndarray]:
 
 
 def dynare_efficiency(mod: ds.DSGE, draws: int) -> float:
-    """The larger of two estimates of Dynare's smallest ESS per CPU second.
+    """Dynare's smallest ESS per CPU second; the larger of two estimates, if there are two.
 
     A chain that Dynare can run in minutes holds few effective draws, too few to count well. So
     the same algorithm also runs here, at length, and is charged Dynare's cost a draw.
@@ -115,10 +118,11 @@ def dynare_efficiency(mod: ds.DSGE, draws: int) -> float:
     seconds, chain = dynare_chain(mod, draws)
     accepted = np.diff(chain, axis=0).any(axis=1).mean()
     report("Dynare's CPU milliseconds a draw", 1e3 * seconds, detail=f"accepts {accepted:.3f}")
-    least = rank_diagnostics(chain[None], tail=False)["ess_bulk"].min()
-    direct = least / (len(chain) * seconds)
-    detail = f"ESS {least:.1f} in {len(chain)} draws"
-    report("Smallest ESS per CPU second, Dynare's own chain", direct, detail=detail)
+    direct = 0.0
+    if draws >= LEAST_COUNTED:
+        least = rank_diagnostics(chain[None], tail=False)["ess_bulk"].min()
+        direct, detail = least / (len(chain) * seconds), f"ESS {least:.1f} in {len(chain)} draws"
+        report("Smallest ESS per CPU second, Dynare's own chain", direct, detail=detail)
 
     same = timed(mod, method="mh", scale=JSCALE, draws=10_000, thin=10, warmup=2000, chains=1)[0]
     least = same.summary()["ess_bulk"].min()

@@ -59,7 +59,7 @@ class Run:
         options = {name: settings[name] for name in ("draws", "warmup", "thin")}
         acceptance = settings["target_accept"]
         if settings["method"] == "nuts":
-            options |= {"acceptance": acceptance or 0.8, "max_depth": settings["max_depth"]}
+            options |= {"acceptance": acceptance, "max_depth": settings["max_depth"]}
             return Nuts(density, self.centre, self.root, **options)
         return Metropolis(
             density,

@@ -75,7 +75,7 @@ def sample(
     thin : int, optional
         Keep one step in this many.
     target_accept : float, optional
-        The acceptance rate to tune to: 0.8 for ``"nuts"``, and about a quarter for ``"mh"``.
+        The acceptance rate to tune to: 0.85 for ``"nuts"``, and about a quarter for ``"mh"``.
     max_depth : int, optional
         A trajectory of ``"nuts"`` doubles at most this often; 10 by default.
     scale : float, optional

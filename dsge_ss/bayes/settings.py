@@ -14,7 +14,7 @@ from dsge_ss.statespace.storage import plain
 
 _CHAIN = {"warmup": None, "drop": None, "thin": 1, "target_accept": None}
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "nuts": _CHAIN | {"max_depth": 10},
+    "nuts": _CHAIN | {"target_accept": 0.85, "max_depth": 10},
     "mh": _CHAIN | {"scale": None, "proposal": "hessian"},
     "smc": {"ess_share": 0.6},
 }

@@ -11,17 +11,20 @@ import json
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+import warnings
+from collections.abc import Generator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from numbers import Integral
+from pickle import PicklingError
 from typing import Any, Protocol
 
 import joblib
 import numpy as np
 
 from dsge_ss.bayes.chain import Sampler, State
-from dsge_ss.errors import ArgumentError, EstimationError
+from dsge_ss.errors import ArgumentError, DSGEWarning, EstimationError
 from dsge_ss.kernels.jit import one_blas_thread
 
 _SHORTEST_TURN, _LONGEST_TURN = 0.15, 2.0
@@ -125,8 +128,7 @@ class Scheduler:
             return
         with _progress_bar(progress, self._total, self._done(), label) as bar:
             turns = self._on_cluster(client) if client is not None else self._here(n_jobs)
-            with ExitStack() as stack:
-                stack.callback(turns.close)  # type: ignore[attr-defined]
+            with closing(turns):
                 for chain, (state, rows) in turns:
                     self._sink.commit(chain, state, rows)
                     is_warm = state["steps"] >= self._sampler.warmup
@@ -148,7 +150,7 @@ class Scheduler:
     def _task(self, chain: int, seconds: float) -> tuple[Any, ...]:
         return self._sampler, self._seed, chain, self._sink.states[chain], seconds
 
-    def _here(self, n_jobs: int | None) -> Iterator[tuple[int, Turn]]:
+    def _here(self, n_jobs: int | None) -> Generator[tuple[int, Turn], None, None]:
         most = min(joblib.effective_n_jobs(n_jobs or -1), len(self._waiting()))
         began, first, left = time.monotonic(), self._done(), 0.0
         with ExitStack() as stack:
@@ -167,12 +169,15 @@ class Scheduler:
                 else:
                     chains = waiting[:most]
                     tasks = [joblib.delayed(take_turn)(*self._task(i, seconds)) for i in chains]
-                    yield from zip(chains, _from_pool(pool, tasks), strict=True)
+                    if turns := _from_pool(pool, tasks, were_asked_for=n_jobs is not None):
+                        yield from zip(chains, turns, strict=True)
+                    else:
+                        pool, most = None, 1
                 done = self._done()
                 left = (time.monotonic() - began) * (self._total - done) / max(done - first, 1)
 
-    def _on_cluster(self, client: Any) -> Iterator[tuple[int, Turn]]:
-        from distributed import wait
+    def _on_cluster(self, client: Any) -> Generator[tuple[int, Turn], None, None]:
+        from distributed import KilledWorker, wait
 
         running: dict[Any, int] = {}
         began = time.monotonic()
@@ -184,22 +189,26 @@ class Scheduler:
                     running[client.submit(task, pure=False)] = chain
                 for future in wait(list(running), return_when="FIRST_COMPLETED").done:
                     yield running.pop(future), future.result()
+        except KilledWorker as error:
+            raise EstimationError(
+                "One chain's workers died again and again. With store=, the same call resumes."
+            ) from error
         finally:
             for future in running:
                 future.release()
 
 
-def _from_pool(pool: joblib.Parallel, tasks: list[Any]) -> list[Turn]:
-    from concurrent.futures import BrokenExecutor
-    from pickle import PicklingError
-
+def _from_pool(pool: joblib.Parallel, tasks: list[Any], were_asked_for: bool) -> list[Turn]:
+    """Run the tasks. If workers that were our own idea fail, warn and return nothing."""
     try:
         return pool(tasks)
     except (BrokenExecutor, PicklingError) as error:
-        raise EstimationError(
-            "A worker process died, or could not be sent the model. With store=, the same call "
-            f"resumes; n_jobs=1 needs no workers. The cause: {error}"
-        ) from error
+        message = f"A worker process died, or could not be sent the model. ({error})"
+        if were_asked_for:
+            advice = "With store=, the same call resumes; n_jobs=1 needs no workers."
+            raise EstimationError(f"{message} {advice}") from error
+        warnings.warn(f"{message} The run goes on in this process.", DSGEWarning, stacklevel=5)
+        return []
 
 
 class _Task:
