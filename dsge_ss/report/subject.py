@@ -21,6 +21,7 @@ from dsge_ss.statespace.results import DSGEResults
 
 # The probability within every band and interval.
 COVERAGE = 0.9
+_MANY_PARAMETERS = 64
 _USUALLY_DRAWN, _LONGEST_PATH, _MOST_REPLICATIONS = 8, 1000, 1_000_000
 
 
@@ -124,6 +125,11 @@ class Subject:
         if self.results.mle_retvals is None:
             return "given parameters"
         return "posterior mode" if self.results._is_bayesian else "maximum likelihood"
+
+    @property
+    def is_large(self) -> bool:
+        """Whether what takes thousands of likelihoods would take minutes."""
+        return len(self.free) > _MANY_PARAMETERS
 
     @property
     def point(self) -> str:

@@ -176,6 +176,14 @@ def test_unit_roots_are_explained(part):
     assert "no unconditional variance to split: y, p" in part(sections.decompositions, fitted)
 
 
+def test_moments_of_the_stationary_series_are_still_compared(part, tmp_path):
+    text = MODEL.replace("rho*y(-1) + e", "y(-1) + rho*(y(-1) - y(-2)) + e")
+    text = text.replace("slope*y", "slope*(y - y(-1))")
+    given = ds.DSGE(simulated(text), ds.parse_mod(text)).smooth({})
+    assert "so no moments: y." in part(sections.var_comparison, given, replications=50)
+    assert list(table(tmp_path, "var_variances").index) == ["p"]
+
+
 def test_a_series_without_data_identifies_nothing(part, results, tmp_path):
     fitted = ds.DSGE(simulated().assign(p=np.nan), results.model.spec).fit()
     assert "no data at all: p" in part(sections.data, fitted)

@@ -11,8 +11,6 @@ from dsge_ss.report.subject import COVERAGE, Subject
 
 _BETTER, _MISSED = "Where does the VAR do better?", "Which moments are missed?"
 _HORIZONS, _SIGNIFICANT = (1, 4), 0.05
-# The contest out of sample estimates the model again, which for more parameters takes minutes.
-_MOST_REESTIMATED = 64
 
 
 def _wins(cases: pd.DataFrame) -> str:
@@ -47,7 +45,7 @@ def _scores(section: Section, contest: var.ForecastContest, suffix: str) -> None
 
 
 def _out_of_sample(section: Section, subject: Subject) -> tuple[str, bool]:
-    if subject.converged is None or len(subject.free) > _MOST_REESTIMATED:
+    if subject.converged is None or subject.is_large:
         section.paragraph(
             "This is left out, as it would estimate the model "
             f"{'anew' if subject.converged is None else 'a second time, and the model is large'}. "
@@ -94,14 +92,20 @@ def _contest(page: Page, section: Section, subject: Subject) -> None:
 
 
 def _moments(page: Page, section: Section, subject: Subject) -> None:
-    choices = subject.choices
+    choices, caveat = subject.choices, ""
+    spreads = subject.results.solution.moments().std[choices.series or subject.observed]
+    series, wandering = choices.series, list(spreads.index[spreads.isna()])
+    if 0 < len(wandering) < len(spreads):
+        series = list(spreads.dropna().index)
+        caveat = f" This leaves out {len(wandering)} series with a unit root."
+        section.remark(f"These have a unit root, and so no moments: {listing(wandering, 30)}.")
     found = var.benchmark(
         subject.results,
         choices.lags,
         choices.replications,
         subject.rng(),
         level=COVERAGE,
-        series=choices.series,
+        series=series,
     )
     counts = found.summary().drop("spectrum").query("compared > 0")
     parts = [f"{row.outside} of {row.compared} {row.Index}s" for row in counts.itertuples()]
@@ -110,7 +114,7 @@ def _moments(page: Page, section: Section, subject: Subject) -> None:
         answer += f" The variances are those of {listing(missed, 8)}."
     # A true model misses one band in ten, and moments move together.
     is_many = counts["outside"].sum() > 2 * (1 - COVERAGE) * counts["compared"].sum()
-    page.verdict(_MISSED, answer, "warning" if is_many else "good")
+    page.verdict(_MISSED, answer + caveat, "warning" if is_many else "good")
     section.paragraph(
         f"The model's second moments {subject.point}, against bootstrap bands from a "
         f"VAR({choices.lags}). Even a true model misses about {1 - COVERAGE:.0%} of them. "

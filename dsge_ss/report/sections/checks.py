@@ -75,7 +75,15 @@ def _optimum(section: Section, subject: Subject) -> None:
         "Each panel moves one parameter and holds the others. At a proper optimum the solid curve "
         "peaks at the dashed line."
     )
-    for i, names in enumerate(batches(subject.free, PANELS)):
+    shown = subject.free
+    if subject.is_large:
+        retvals = subject.results.mle_retvals
+        shown = list(dict.fromkeys([*retvals["flat"], *retvals["on_bound"], *shown]))[:PANELS]
+        section.paragraph(
+            f"Only {len(shown)} of {len(subject.free)} are drawn, beginning with any that are flat "
+            "or on a bound. The results' plot_mode_check draws the rest."
+        )
+    for i, names in enumerate(batches(shown, PANELS)):
         figure = subject.results.plot_mode_check(names, points=21)
         section.figure("mode_check", figure, f"From {names[0]} to {names[-1]}.", folded=i > 0)
 

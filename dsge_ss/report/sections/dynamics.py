@@ -22,6 +22,7 @@ _HORIZONS = (1, 4, 10, 40, np.inf)
 _HISTORY = 24
 # More shocks than this cannot be told apart in a stack, so the smallest are merged.
 _MOST_STACKED = 13
+_PLAIN_COLORS = 7
 
 
 def _draws(section: Section, subject: Subject) -> tuple[Any, str]:
@@ -130,6 +131,8 @@ def _history(section: Section, subject: Subject) -> None:
 
 def decompositions(page: Page, subject: Subject) -> None:
     with page.section("Decompositions") as section:
+        if len(subject.spec.shocks) > _PLAIN_COLORS:
+            section.paragraph("Each figure colours its largest shocks first, so mind its legend.")
         section.heading("Variances")
         with section.attempt("The variance decomposition"):
             _variances(section, subject)
