@@ -47,6 +47,7 @@ class Step:
     settings: tuple[Setting, ...]
     doubt: Unknown | None
     notes: int
+    exports: tuple[str, ...]
 
 
 class Interpreter:
@@ -218,10 +219,12 @@ class Interpreter:
                 tuple(self.matlab.settings),
                 workspace.unsure,
                 len(workspace.notes),
+                tuple(self.matlab.exports),
             )
         )
         workspace.assigned.clear()
         self.matlab.settings.clear()
+        self.matlab.exports.clear()
         given = self._results.get(len(self.steps) - 1, {})
         self._take_results(statement, given)
         if name in vocabulary.SOLVING and not (name == "resid" and not self.structure.steady_state):

@@ -27,6 +27,7 @@ MAX_STATEMENTS = 20_000
 _CAN_DO_ANYTHING = frozenset(
     {"eval", "evalc", "evalin", "assignin", "run", "set_param_value", "set_all_parameters"}
 )
+_UNDERSTOOD = ("set_param_value", "load", "cd", "eval", "error", "datatomfile")
 _DESCRIPTIVE_FIELDS = ("name", "tex", "long")
 _TESTS = ("if", "elseif", "while", "switch", "for")
 _LONGEST_IDIOM = 8
@@ -47,6 +48,8 @@ class Matlab:
         self.flow = Flow(workspace)
         self.skipped: list[Location] = []
         self.settings: list[Setting] = []
+        # The files that `datatomfile` would write the last simulation to.
+        self.exports: list[str] = []
         self._workspace = workspace
         self._files: dict[Path, dict[str, Path]] = {}
         self._effects: dict[Path, matlab_files.Effects] = {}
@@ -122,7 +125,7 @@ class Matlab:
     def _execute(self, statement: Statement) -> None:
         workspace, word = self._workspace, statement.peek()
         equals = _assignment_sign(statement.tokens)
-        if equals is None and word in ("set_param_value", "load", "cd", "eval", "error"):
+        if equals is None and word in _UNDERSTOOD:
             statement.take()
             getattr(self, f"_{word}")(statement)
             return
@@ -306,6 +309,13 @@ class Matlab:
         if self.flow.is_sure:
             reason = "the file stops itself here with an error"
             self._workspace.refuse(unknown(statement, reason, needs_matlab=False))
+
+    def _datatomfile(self, statement: Statement) -> None:
+        match self._arguments(statement, 1):
+            case [str(name)] if self.flow.is_sure:
+                self.exports.append(name)
+            case _:
+                self.skipped.append(statement.location)
 
     def _words(self, statement: Statement) -> list[Datum]:
         """Read the arguments of ``f('a', 'b')`` or of ``f a b``."""

@@ -21,6 +21,7 @@ _CHANGES_MODEL = re.compile(
     r"|\bM_\b[^=;\n]{0,200}(?<![<>~!])=(?!=)"
 )
 _ASSIGNED = re.compile(rf"\b({NAME})[^=;\n\w]{{0,3}}=(?!=)")
+_READS_PARAMETER = re.compile(r"=[^\S\n]{0,20}(?:(?:M_\.)?params|get_param_by_name) ?\(")
 _OCTAVE_ENTRY = re.compile(r"(?m)^# name: (\w+)\n# type: (?:global )?([\w ]+)\n(.*)")
 
 
@@ -98,6 +99,13 @@ def effects_of(name: str, files: dict[str, Path]) -> Effects:
         pending += [(word, shares_workspace) for word in (words & files.keys()) - seen]
         seen |= words & files.keys()
     return effects
+
+
+def names_set_in(path: Path) -> set[str]:
+    """The names that a .m file assigns, other than by reading Dynare's parameters."""
+    lines = re.split(r"[;\n]", _COMMENT.sub("", read_text(path)))
+    computed = (line for line in lines if not _READS_PARAMETER.search(line))
+    return {name for line in computed for name in _ASSIGNED.findall(line)}
 
 
 def steady_state_file(model: Path) -> str | None:

@@ -54,6 +54,8 @@ class Command:
     settings : tuple of Setting
         The ``options_.x = ...`` lines since the last command. The runner must honour or
         refuse those that change numbers. The name is empty if all of ``options_`` was set.
+    exports : tuple of str
+        The data files that ``datatomfile`` made of the last simulation since the last command.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Command:
     location: Location
     assigned: frozenset[str]
     settings: tuple[Setting, ...]
+    exports: tuple[str, ...]
     _blocks: Mapping[str, Any] = field(repr=False)
     _assemble: Callable[[], Definition] = field(repr=False, compare=False)
 
@@ -111,6 +114,7 @@ class Script:
                 step.location,
                 step.assigned,
                 step.settings,
+                step.exports,
                 step.calibration.blocks,
                 partial(self._definition_at, step),
             )

@@ -37,7 +37,7 @@ def estimation(session: Session, command: Command, options: Options) -> None:
     # With neither a search nor a file there is no mode, and Dynare only runs the smoother.
     has_mode = bool(model.param_names) and (options["mode_compute"] != 0 or options["mode_file"])
     results = _mode(session, command, model, start, options) if has_mode else None
-    values = start if results is None else pd.Series(results.params, model.param_names)
+    values = start.values if results is None else pd.Series(results.params, model.param_names)
     is_sampled = bool(has_mode and spec.priors and options["mh_replic"])
     if is_sampled:
         values = posterior.estimate(session, command, options, results, sample, names)
@@ -52,8 +52,10 @@ def estimation(session: Session, command: Command, options: Options) -> None:
         forecasting.show_after_sample(out, smoothed, sample, names, options)
 
 
-def stored_mode(session: Session, definition: Definition, name: str, has_own: bool) -> Any:
-    """The values of a mode file; None if it is the one that an estimation of this run leaves."""
+def stored_mode(
+    session: Session, definition: Definition, name: str, has_own: bool
+) -> mode_file.Stored | None:
+    """Read a mode file; None if it is the one that an estimation of this run leaves."""
     if has_own and PurePosixPath(name.replace("\\", "/")).stem == f"{session.path.stem}_mode":
         return None
     path = mode_file.find(name, session.path.parent, session.path.stem)
@@ -63,15 +65,15 @@ def stored_mode(session: Session, definition: Definition, name: str, has_own: bo
     return mode_file.read(path, definition)
 
 
-def _start(session: Session, model: DSGE, options: Options) -> pd.Series:
-    start, out, name = model.start_params, session.out, options["mode_file"]
-    if name and len(start):
-        own = session.kept.get("mode")
-        stored = stored_mode(session, model.spec._definition, name, own is not None)
-        stored = own if stored is None else stored
-        if absent := [each for each in start.index if each not in stored]:
+def _start(session: Session, model: DSGE, options: Options) -> mode_file.Stored:
+    start, hessian, out = model.start_params, None, session.out
+    if options["mode_file"] and len(start):
+        definition = model.spec._definition
+        stored = stored_mode(session, definition, options["mode_file"], "mode" in session.kept)
+        values, hessian = stored or mode_file.Stored(session.kept["mode"])
+        if absent := [name for name in start.index if name not in values]:
             out.warn(f"The mode_file lacks {listing(absent)}; their start values are used.")
-        start.update(stored)
+        start.update(values)
     value = model.loglike(start) + (model.log_prior(start) if model.spec.priors else 0.0)
     aim = "posterior" if model.spec.priors else "likelihood"
     if np.isfinite(value):
@@ -82,40 +84,53 @@ def _start(session: Session, model: DSGE, options: Options) -> pd.Series:
         outside = list(start.index[(start < lower) | (start > upper)])
         cause = f" Outside their bounds or priors: {listing(outside)}." if outside else ""
         raise EstimationError(f"The log {aim} is not finite at the given values.{cause}")
-    return start
+    return mode_file.Stored(start, hessian)
 
 
 def _mode(
-    session: Session, command: Command, model: DSGE, start: pd.Series, options: Options
+    session: Session, command: Command, model: DSGE, start: mode_file.Stored, options: Options
 ) -> Any:
     out, priors = session.out, model.spec.priors
     if priors and (without := [name for name in model.param_names if name not in priors]):
         raise ModelError(f"Some estimated parameters have priors, but not {listing(without)}.")
     if options["mode_compute"] == 0:
-        results = model.smooth(start, cov_type="posterior" if priors else "approx")
-        for remark in checks.misfit_series(model, start.to_numpy()):
+        results = model.smooth(start.values, cov_type="posterior" if priors else "approx")
+        for remark in checks.misfit_series(model, start.values.to_numpy()):
             out.warn(remark)
     else:
-        results = model.fit(start if options["mode_file"] else None, rng=session.rng)
+        results = model.fit(start.values if options["mode_file"] else None, rng=session.rng)
         if not results.mle_retvals["converged"] and not (priors and options["mh_replic"]):
             session.unconverged.append(f"{command.location}: the optimiser did not converge.")
     index = pd.Index(model.param_names, name="parameter")
-    mode, errors = (pd.Series(np.asarray(x), index) for x in (results.params, results.bse))
-    session.kept["mode"] = mode
+    mode = session.kept["mode"] = pd.Series(np.asarray(results.params), index, name="mode")
     session.parameter_sets = {"posterior_mode" if priors else "mle_mode": mode}
+    is_given = options["mode_compute"] == 0
+    covariance, laplace = _spread(results, start.hessian if is_given else None)
+    errors = pd.Series(np.sqrt(covariance.diagonal()), index, name="sd")
+    if is_given and errors.isna().any():
+        out.warn("The values in the mode_file are not a mode: the Hessian there is not definite.")
     statistics = {"log likelihood": results.llf}
     if priors:
-        table = pd.concat([posterior.prior_table(priors), mode.rename("mode")], axis=1)
-        out.table("mode", table.assign(sd=errors), "Results from posterior maximisation")
+        table = pd.concat([posterior.prior_table(priors), mode, errors], axis=1)
+        out.table("mode", table, "Results from posterior maximisation")
         statistics["log posterior"] = results.log_posterior
-        statistics["log data density (Laplace approximation)"] = results.log_marginal_density
+        statistics["log data density (Laplace approximation)"] = laplace
     else:
         table = pd.DataFrame({"mode": mode, "sd": errors, "t": mode / errors})
         out.table("mode", table, "Results from maximum likelihood estimation")
     out.table("fit", pd.Series(statistics, name="value"), "Fit at the mode", 6)
-    covariance = pd.DataFrame(np.asarray(results.cov_params()), index, index)
-    out.save("mode_covariance", covariance, "Inverse Hessian at the mode")
+    out.save("mode_covariance", pd.DataFrame(covariance, index, index), "Inverse Hessian")
     if options["mode_check"]:
         out.save("mode_check", results.mode_check(), "The objective along each parameter")
         out.figures("mode_check", list(index), results.plot_mode_check, "Mode check.", each=20)
     return results
+
+
+def _spread(results: Any, hessian: pd.DataFrame | None) -> tuple[np.ndarray, float]:
+    """The covariance and the Laplace approximation; from a stored Hessian, as in Dynare, if any."""
+    if hessian is not None:
+        matrix = hessian.loc[results.model.param_names, results.model.param_names].to_numpy()
+        if np.isfinite(matrix).all() and (roots := np.linalg.eigvalsh(matrix))[0] > 0:
+            volume = np.log(2 * np.pi / roots).sum() / 2
+            return np.linalg.inv(matrix), results.log_posterior + volume
+    return np.asarray(results.cov_params()), results.log_marginal_density

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,12 +21,25 @@ def find(name: str, folder: Path, model: str) -> Path | None:
     return next((path for path in places if path.is_file()), None)
 
 
-def read(path: Path, definition: Definition) -> pd.Series:
-    """Return values by the names of the estimated parameters; the file may lack some."""
+class Stored(NamedTuple):
+    """Values by name, and minus the Hessian of the objective there if the file has it."""
+
+    values: pd.Series
+    hessian: pd.DataFrame | None = None
+
+
+def read(path: Path, definition: Definition) -> Stored:
+    """Keep what the file says of the estimated parameters; it may lack some."""
     order = _dynare_order(definition)
     try:
         content = limits.read_bytes(path)
-        found = _from_table(content) if path.suffix == ".csv" else _from_matlab(content, order)
+        if path.suffix == ".csv":
+            found, matrix = _from_table(content), None
+        else:
+            variables = matfile.read_variables(content)
+            found, matrix = _from_matlab(variables, order), variables.get("hh")
+        if found.index.has_duplicates:
+            raise DataError("it names a parameter twice.")
         if not np.isfinite(found).all():
             raise DataError("not all of its values are finite.")
         if not found.index.isin(order).any():
@@ -34,7 +48,9 @@ def read(path: Path, definition: Definition) -> pd.Series:
             )
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    return found[found.index.isin(order)]
+    is_whole = set(found.index) == set(order) and getattr(matrix, "shape", ()) == (len(order),) * 2
+    hessian = pd.DataFrame(matrix, found.index, found.index) if is_whole else None
+    return Stored(found[found.index.isin(order)], hessian)
 
 
 def _dynare_order(definition: Definition) -> dict[str, str]:
@@ -51,8 +67,7 @@ def _dynare_order(definition: Definition) -> dict[str, str]:
     return {name: theirs(name) for name in sorted(definition.estimated or (), key=rank)}
 
 
-def _from_matlab(content: bytes, order: dict[str, str]) -> pd.Series:
-    variables = matfile.read_variables(content)
+def _from_matlab(variables: dict[str, Any], order: dict[str, str]) -> pd.Series:
     if not isinstance(values := variables.get("xparam1"), np.ndarray):
         raise DataError("it holds no vector xparam1.")
     values, names = values.real.ravel(), variables.get("parameter_names")

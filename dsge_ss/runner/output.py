@@ -29,6 +29,7 @@ _PHRASES = {
     r" or spec\.with_observables\(\.\.\.\)": "",
     r"Pass grid=None": "Raise filtered_theoretical_moments_grid",
     r"Give them one with spec\.with_priors.*": "Give them one in estimated_params.",
+    r"which method='smc' suits": "which dsge-ss estimate --method smc suits",
     r"(?<=Take )more draws": "a larger mh_replic",
 }
 

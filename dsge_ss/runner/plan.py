@@ -23,13 +23,14 @@ FILTERING = words("estimation calib_smoother shock_decomposition")
 # Leaving these out changes nothing that another command computes.
 SKIPPED = words("""
     prior_function posterior_function dynatype dynasave save_params_and_steady_state set_time
-    collect_latex_files write_latex_static_model print_bytecode_dynamic_model compilation_setup
+    collect_latex_files print_bytecode_dynamic_model compilation_setup
     print_bytecode_static_model squeeze_shock_decomposition
 """)
 WITHOUT_OPTIONS = words("""
     resid model_diagnostics model_info evaluate_planner_objective generate_trace_plots rplot periods
     write_latex_dynamic_model write_latex_original_model write_latex_steady_state_model
     write_latex_definitions write_latex_parameter_table write_latex_prior_table
+    write_latex_static_model
 """)
 # Dynare keeps every option for later commands, except these.
 _FOR_ONE_COMMAND = {
@@ -83,6 +84,13 @@ def plan(commands: Sequence[Command]) -> Plan:
     for command in commands:
         if reason := _unsupported(command):
             return Plan(options, UnsupportedError(f"{command.location}: {reason}"))
+        try:
+            take_settings(state, command)
+        except UnsupportedError as error:
+            # Such lines often belong to MATLAB code at the end, so quick work before is kept.
+            if any(earlier.name == "estimation" for earlier in commands[: len(options)]):
+                raise
+            return Plan(options, error)
         current = advance(state, command)
         if command.name in SIMULATING and current["order"] > 2:
             reason = f"order={current['order']} is not supported; the orders are 1 and 2."
@@ -113,11 +121,15 @@ def _unsupported(command: Command) -> str | None:
     return None
 
 
-def advance(state: dict[str, Any], command: Command) -> Options:
-    """Put what `command` and the lines before it set into `state`; return the options in force."""
+def take_settings(state: dict[str, Any], command: Command) -> None:
+    """Put what the ``options_`` lines before `command` set into `state`."""
     for setting in command.settings:
         with located(setting.location, f"options_.{setting.name}".rstrip(".")):
             state.update(_from_setting(setting))
+
+
+def advance(state: dict[str, Any], command: Command) -> Options:
+    """Put what `command` sets for good into `state`, and return the options in force for it."""
     with located(command.location, command.name):
         given = _IMPLIED.get(command.name, {}) | _given(command)
     if given.get("diffuse_filter"):
@@ -130,7 +142,7 @@ def advance(state: dict[str, Any], command: Command) -> Options:
 
 def _given(command: Command) -> dict[str, Any]:
     if command.name == "periods":
-        word = "".join(command.arguments)
+        word = "".join(command.variables)
         return _read("periods", int(word) if word.isdecimal() and len(word) < 19 else word)
     if command.name in SKIPPED or command.name in ("model_info", "generate_trace_plots"):
         return {}

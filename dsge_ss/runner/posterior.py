@@ -11,7 +11,7 @@ import pandas as pd
 
 from dsge_ss import bayes
 from dsge_ss.bayes.bands import Collector
-from dsge_ss.errors import StoreError
+from dsge_ss.errors import EstimationError, StoreError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.language.script import Command
 from dsge_ss.priors import Prior
@@ -44,13 +44,20 @@ def estimate(
     session.parameter_sets |= {"posterior_mean": draws.mean(), "posterior_median": draws.median()}
     if drawn.remarks:
         session.unconverged.append(f"{command.location}: the chains have not converged.")
-    out.table("acceptance", drawn.acceptance_rate, "Acceptance ratio per chain")
+    out.table(
+        "acceptance",
+        drawn.acceptance_rate.rename(lambda i: f"chain {i}"),
+        "Acceptance ratio per chain",
+    )
     coverage, parameters = options["mh_conf_sig"], list(draws.columns)
     title = f"Estimation results ({100 * coverage:g}% HPD intervals)"
     out.table("posterior", drawn.summary(coverage), title)
     if drawn.settings["draws"] >= _LEAST_FOR_DIAGNOSTICS:
-        density = {"modified harmonic mean": drawn.log_marginal_density("harmonic")}
-        out.table("data_density", pd.Series(density, name="value"), "Log data density", 6)
+        try:
+            density = {"modified harmonic mean": drawn.log_marginal_density("harmonic")}
+            out.table("data_density", pd.Series(density, name="value"), "Log data density", 6)
+        except EstimationError as error:
+            out.warn(str(error))
         if not options["nodiagnostic"]:
             out.table("diagnostics", drawn.diagnostics(), "Convergence diagnostics")
             out.figures("convergence", parameters, drawn.plot_convergence, "Convergence.", 20)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
+from numpy.random import default_rng
 
-from dsge_ss._messages import counted, require_known
-from dsge_ss.errors import DSGEError, DSGEWarning, ModelError
+from dsge_ss._messages import counted, listing, require_known
+from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, UnsupportedError
+from dsge_ss.language.definition import Definition
+from dsge_ss.language.matlab_files import names_set_in
 from dsge_ss.language.script import Command, Script, read_script
 from dsge_ss.report.folder import Folder
 from dsge_ss.runner import (
@@ -31,7 +34,7 @@ from dsge_ss.runner import (
 from dsge_ss.runner.output import Output, in_dynare_terms
 from dsge_ss.runner.plan import Options, Plan
 from dsge_ss.runner.sample import require_plain_likelihood
-from dsge_ss.runner.session import Session
+from dsge_ss.runner.session import Session, data_name
 from dsge_ss.specification import Specification
 
 HANDLERS: dict[str, Callable[[Session, Command, Options], None]] = {
@@ -58,6 +61,7 @@ HANDLERS: dict[str, Callable[[Session, Command, Options], None]] = {
     "osr": planning.osr,
     "write_latex_dynamic_model": latex.model,
     "write_latex_original_model": latex.model,
+    "write_latex_static_model": latex.static_model,
     "write_latex_steady_state_model": latex.steady_state_model,
     "write_latex_definitions": latex.definitions,
     "write_latex_parameter_table": latex.parameter_table,
@@ -89,7 +93,7 @@ class Outcome:
 def run(path: Path, folder: Folder, choices: Choices) -> Outcome:
     """Run a file. What was computed before an error or an interruption is saved."""
     out = Output(path.name, folder, figures=choices.figures, quiet=choices.quiet)
-    session = Session(path, out, np.random.default_rng(choices.seed), choices.n_jobs)
+    session = Session(path, out, default_rng(choices.seed), choices.n_jobs)
 
     def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
         if issubclass(category, DSGEWarning):
@@ -143,7 +147,9 @@ class _Walk:
     def _check_in_advance(self) -> None:
         """Look at every name and file now, and say where the run is bound to stop."""
         session, stop, has_mode = self.session, self.plan.stop, False
+        simulated: set[str] = set()
         for command, options in zip(self.script.commands, self.plan.options, strict=False):
+            simulated |= set(map(data_name, command.exports))
             if command.name not in HANDLERS:
                 continue
             try:
@@ -151,27 +157,25 @@ class _Walk:
             except DSGEError:
                 break  # An earlier command may yet supply what it lacks.
             if definition.steady_state_file:
-                session.out.warn(
-                    f"{definition.steady_state_file} is MATLAB and is not run, so the steady state "
-                    "comes from the equations, and any parameters that the file would set keep "
-                    "their values in the .mod file. Write it as a steady_state_model block."
-                )
+                _judge_steady_state_file(definition)
             with plan.located(command.location, command.name):
-                self._check_command(command, options, has_mode)
+                self._check_command(command, options, has_mode, simulated)
             has_mode |= command.name == "estimation"
         if stop and any(
             c.name == "estimation" for c in self.script.commands[: len(self.plan.options)]
         ):
             session.out.warn(f"The run will stop at {stop}")
 
-    def _check_command(self, command: Command, options: Options, has_mode: bool) -> None:
+    def _check_command(
+        self, command: Command, options: Options, has_mode: bool, simulated: Container[str] = ()
+    ) -> None:
         definition = command.definition
         if command.name not in ("generate_trace_plots", "model_info"):
             variables = Specification._of(definition).variables
             require_known(command.variables, variables, "variable", ModelError)
         for option in ("irf_shocks", "controlled_varexo"):
             require_known(options[option], definition.shocks, f"shock in {option}", ModelError)
-        if command.name in plan.FILTERING:
+        if command.name in plan.FILTERING and data_name(options["datafile"]) not in simulated:
             self.session.sample(definition.observables, options)
         if command.name == "estimation":
             require_plain_likelihood(definition, self.session.path)
@@ -181,6 +185,13 @@ class _Walk:
     def _execute(self, index: int) -> None:
         command, options = self.script.commands[index], dict(self.plan.options[index])
         session, name = self.session, command.name
+        for file in command.exports:
+            if "stoch_simul" not in session.kept:
+                raise ModelError(
+                    f"datatomfile('{file}') needs a stoch_simul(periods=...) before it."
+                )
+            session.exported[data_name(file)] = pd.DataFrame(session.kept["stoch_simul"])
+            session.out.warn(f"The data '{file}' are this run's simulation; no file is written.")
         if name in plan.SKIPPED:
             session.out.warn(f"{command.location}: {name} is skipped; no result depends on it.")
         if name not in HANDLERS:
@@ -232,3 +243,20 @@ class _Walk:
                 return
         self.script = self.script.with_many_results(self._unread)
         self.plan, self._unread = plan.plan(self.script.commands), {}
+
+
+def _judge_steady_state_file(definition: Definition) -> None:
+    """The equations can stand in for the file's steady state, but not for its calibration."""
+    file, advice = (
+        Path(definition.steady_state_file or ""),
+        "Write it as a steady_state_model block.",
+    )
+    assigned = names_set_in(file)
+    if changed := [name for name in definition.parameters if name in assigned]:
+        raise UnsupportedError(
+            f"{file} sets parameters ({listing(changed, 5)}), and MATLAB is never run. {advice}"
+        )
+    message = (
+        f"{file} is MATLAB and is not run; the steady state comes from the equations. {advice}"
+    )
+    warnings.warn(message, DSGEWarning, stacklevel=2)

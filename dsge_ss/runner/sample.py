@@ -68,7 +68,8 @@ def estimation_model(
     for command in commands:
         kept = {name: x for name, x in command.options.items() if name in _OF_THE_LIKELIHOOD}
         settings = tuple(s for s in command.settings if s.name in _OF_THE_LIKELIHOOD)
-        options = plan.advance(state, replace(command, options=kept, settings=settings))
+        plan.take_settings(state, replace(command, settings=settings))
+        options = plan.advance(state, replace(command, options=kept))
         if command.name != "estimation":
             continue
         options = {**options, **(overrides or {})}

@@ -41,6 +41,8 @@ class Session:
     # What did not converge.
     unconverged: list[str] = field(default_factory=list)
     inputs: list[dict[str, str]] = field(default_factory=list)
+    # Simulations that stand in for data files, by `data_name`.
+    exported: dict[str, pd.DataFrame] = field(default_factory=dict)
     _specs: dict[bool, Specification] = field(default_factory=dict)
     _samples: dict[tuple[Any, ...], Sample] = field(default_factory=dict)
     _last_rest: tuple[Definition, dict[str, float]] | None = None
@@ -84,6 +86,8 @@ class Session:
         return solution
 
     def sample(self, observables: tuple[str, ...], options: Options) -> Sample:
+        if (name := data_name(options["datafile"])) in self.exported:
+            return read_sample(observables, options, self.path.parent, self.exported[name])
         key = (observables, *(options[name] for name in _DATA_OPTIONS))
         if key not in self._samples:
             self._samples[key] = sample = read_sample(observables, options, self.path.parent)
@@ -94,6 +98,10 @@ class Session:
     def note_input(self, path: Path, role: str) -> None:
         if (entry := describe_file(path, role)) not in self.inputs:
             self.inputs.append(entry)
+
+
+def data_name(file: str | None) -> str:
+    return (file or "").removeprefix("./").removesuffix(".m")
 
 
 def require_same_split(moduli: pd.Series, criterium: float) -> None:
