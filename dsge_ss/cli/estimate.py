@@ -229,8 +229,9 @@ def _print_outcome(subject: Subject, page: Page, path: Path) -> None:
     if subject.posterior is None:
         print(inputs.in_flags(str(subject.results.summary())))
     else:
+        statistics = statistics_of(subject).rename_axis(None)
         print(subject.summary.to_string(float_format="{:.4g}".format), end="\n\n")
-        print(statistics_of(subject).rename_axis(None).to_string(float_format="{:.3f}".format))
+        print(statistics.to_string(float_format="{:.3f}".format))
     print()
     for verdict in page.verdicts:
         print(textwrap.fill(f"{verdict.question} {verdict.answer}", 100, subsequent_indent="  "))

@@ -37,12 +37,23 @@ def _parsed(tex: str) -> Element | None:
 
 
 def _stack_scripts(lowered: Element) -> None:
-    """Put the date of a name such as ``y^f`` under its superscript, not after it."""
+    """Set the date of a name such as ``y_1^f`` beside its subscript and under its superscript."""
     base, date = lowered
     while base.tag == "mrow" and len(base) == 1:
         base = base[0]
-    if base.tag == "msup":
+    if base.tag == "mrow" and len(base) and base[-1].tag in ("msub", "msup", "msubsup"):
+        # In a name of several letters, the scripts belong to the last.
+        last = Element("msub")
+        last.extend([base[-1], date])
+        _stack_scripts(last)
+        lowered.tag, lowered[:] = "mrow", [*base[:-1], last]
+    elif base.tag == "msup":
         lowered.tag, lowered[:] = "msubsup", [base[0], date, base[1]]
+    elif base.tag in ("msub", "msubsup"):
+        both, comma = Element("mrow"), Element("mtext")
+        comma.text = ","
+        both.extend([base[1], comma, date])
+        lowered.tag, lowered[:] = base.tag, [base[0], both, *base[2:]]
 
 
 def _pieces(row: Element) -> Iterator[Element]:

@@ -29,6 +29,8 @@ def test_long_brackets_may_break_too():
 
 def test_dates_go_under_superscripts():
     assert symbols(terms("y = e", "{y^f}")[0].find("msubsup")) == ["y", "t", "f"]
+    assert symbols(terms("y = e", "{y^f_1}")[0].find("msubsup")) == ["y", "1,t", "f"]
+    assert symbols(terms("y = e", "{mc_1}")[0].find("mrow")) == ["m", "c1,t"]
 
 
 @pytest.mark.parametrize("tex", [r"\href{x}{y}", r"\text{<b>}", "a_b_c", r"\left(", r"\frac"])

@@ -64,7 +64,7 @@ def _out_of_sample(section: Section, subject: Subject) -> tuple[str, bool]:
     )
     first = subject.data.index[start]
     section.paragraph(
-        f"The last quarter of the sample, from {first}, is forecast without a look ahead. The "
+        f"The last fourth of the sample, from {first}, is forecast without a look ahead. The "
         "model is estimated once, on the earlier data; the VARs anew in every period."
     )
     _scores(section, contest, "_out_of_sample")
