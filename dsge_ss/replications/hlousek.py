@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from dsge_ss.errors import StochasticSingularityError
 from dsge_ss.models import Hlousek
 from dsge_ss.plots.responses import plot_responses
 from dsge_ss.replications import sections
-from dsge_ss.replications.study import Effort, Estimate, Paper, Study, printed
+from dsge_ss.replications.study import Estimate, Paper, Study, printed
+from dsge_ss.report.page import Section
 from dsge_ss.report.subject import batches
 
 # Table 1 finds a unit root in these, and in no other series.
@@ -83,7 +85,7 @@ def _preliminaries(study: Study, exogenous: pd.DataFrame, block: pd.Series) -> N
         section.table("tables_2_3", table.rename_axis("parameter"), caption, digits=4)
 
 
-def _singularity(section: Any, data: pd.DataFrame) -> None:
+def _singularity(section: Section, data: pd.DataFrame) -> None:
     try:
         Hlousek(data.fillna(0.0), remedy="none").loglike({})
     except StochasticSingularityError as error:
@@ -111,6 +113,7 @@ def _moments(study: Study, estimate: Estimate) -> None:
             "at the paper's estimates": at_paper.variance_decomposition().loc[names],
         }
         table = pd.concat(shares, names=["source", "series"]).swaplevel().loc[names]
+        table = table.rename(columns=lambda shock: shock.removeprefix("eps_"))
         section.table("table_8", table, "Table 8: percent of variance by shock.", digits=1)
         same = shares["ours"].idxmax(axis=1) == shares["paper"].idxmax(axis=1)
         answer = f"The leading shock is the paper's for {same.sum()} of {len(same)} series."
@@ -194,7 +197,7 @@ def _price_levels(study: Study, estimate: Estimate) -> None:
         study.page.verdict("What is rigid?", f"Contracts last, in quarters: {listing(lengths)}.")
 
 
-def _variants(study: Study, benchmark: Estimate, model: Any) -> None:
+def _variants(study: Study, benchmark: Estimate, model: Callable[[str], Hlousek]) -> None:
     with study.page.section("Which rigidities matter") as section:
         section.paragraph(
             "A variant fixes at 0.2 the Calvo probability of wages (W), or of domestic (D), import "
@@ -236,7 +239,7 @@ def _ranked(densities: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _dynamics(study: Study, section: Any, solutions: dict[str, Any]) -> None:
+def _dynamics(study: Study, section: Section, solutions: dict[str, Any]) -> None:
     """Section 5 of the paper: the benchmark, flexible domestic prices and flexible wages."""
     names, correlations = list(study.data), {}
     for name, solution in solutions.items():
@@ -259,5 +262,4 @@ PAPER = Paper(
     "Application for the Czech Economy",
     Hlousek,
     run,
-    Effort(),
 )

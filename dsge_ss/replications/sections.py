@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from dsge_ss import var
@@ -82,14 +81,9 @@ def chains(section: Section, estimate: Estimate, name: str = "") -> None:
     posterior = estimate.posterior
     for remark in estimate.remarks:
         section.remark(remark)
-    heights = np.array(estimate.mode.mle_retvals["start_values"])
-    reached = int(np.sum(heights > heights.max() - 0.01))
-    search = f"The search for the mode reached a log posterior of {heights.max():.2f}"
-    if len(heights) > 1:
-        search += f" from {reached} of {len(heights)} starts"
-    if reached < len(heights):
-        search += f"; the next best ended at {np.sort(heights)[-reached - 1]:.2f}"
-    section.paragraph(f"{search}.")
+    starts = counted(len(estimate.mode.mle_retvals["start_values"]), "start")
+    peaks = listing(f"{height:.2f}" for height in estimate.peaks)
+    section.paragraph(f"From {starts}, the search for the mode reached a log posterior of {peaks}.")
     if posterior is None:
         return
     stats = posterior.sample_stats

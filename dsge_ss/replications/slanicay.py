@@ -11,15 +11,18 @@ from dsge_ss.replications import sections
 from dsge_ss.replications.study import Effort, Estimate, Paper, Study, printed
 
 _LJUNG_BOX_LAGS = 20
-_DOUBTS = {0: "", 1: "10%", 2: "5%"}
+_SEASONAL = {
+    "stl": "STL, where the paper has TRAMO/SEATS (--seasonal seats)",
+    "seats": "TRAMO/SEATS, as in the paper",
+}
+_REJECTED_AT = {0: "", 1: "10%", 2: "5%"}
 
 
 def run(study: Study) -> None:
     sections.data(
         study,
         "Interest rates are in percent a quarter, the rest are 100 times log differences, and all "
-        f"are demeaned. Prices are seasonally adjusted by {study.options.seasonal.upper()}; the "
-        "paper's TRAMO/SEATS is --seasonal seats.",
+        f"are demeaned. Prices are seasonally adjusted by {_SEASONAL[study.options.seasonal]}.",
     )
     estimate = study.estimate(Slanicay(study.data), "slanicay")
     with study.page.section("Estimates") as section:
@@ -34,7 +37,7 @@ def _shocks(study: Study, estimate: Estimate) -> None:
     with study.page.section("Smoothed shocks") as section:
         section.paragraph(f"From here on, the model is at the {estimate.point}.")
         paper, results = printed("slanicay_6"), estimate.results
-        paper["Ljung-Box rejects at"] = paper.pop("stars").map(_DOUBTS)
+        paper["Ljung-Box rejects at"] = paper.pop("stars").map(_REJECTED_AT)
         tests = results.shock_diagnostics(_LJUNG_BOX_LAGS)
         ours = results.shock_autocorr(4).rename(columns=str)
         ours["Ljung-Box p"] = tests["p-value"]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +21,9 @@ from dsge_ss.models.base import LibraryModel
 from dsge_ss.report.folder import describe_file
 from dsge_ss.report.page import Page
 from dsge_ss.report.subject import COVERAGE, Subject
+
+# A mode this near the highest, in log posterior, may hold a fair share of the mass.
+_NEAR = 10.0
 
 
 def printed(table: str) -> pd.DataFrame:
@@ -39,7 +43,7 @@ class Effort:
     starts: int = 8
     maxiter: int = 5000
     replications: int = 1000
-    particles: int = 10_000
+    particles: int = 5000
     reruns: int = 5
 
 
@@ -83,6 +87,12 @@ class Estimate:
     @property
     def point(self) -> str:
         return "posterior mode" if self.posterior is None else "posterior mean"
+
+    @property
+    def peaks(self) -> list[float]:
+        """The log posteriors at which the searches ended, highest first and without repeats."""
+        heights = sorted(self.mode.mle_retvals["start_values"], reverse=True)
+        return [heights[0], *(low for high, low in pairwise(heights) if high - low > 0.01)]
 
     @cached_property
     def results(self) -> Any:
@@ -208,8 +218,14 @@ class Study:
                 f"{summary['r_hat'].max():.3f} and the effective sample size at least "
                 f"{summary['ess_bulk'].min():.0f}."
             )
-        status: Any = "bad" if not converged else "warning" if estimate.remarks else "good"
-        self.page.verdict(question, " ".join([answer, *estimate.remarks]), status)
+        remarks = list(estimate.remarks)
+        if len(peaks := estimate.peaks) > 1 and peaks[0] - peaks[1] < _NEAR:
+            remarks.append(
+                f"Another start ended at a log posterior only {peaks[0] - peaks[1]:.1f} lower, so "
+                "there may be a second mode. Our results describe the surroundings of the highest."
+            )
+        status: Any = "bad" if not converged else "warning" if remarks else "good"
+        self.page.verdict(question, " ".join([answer, *remarks]), status)
 
     def write(self, command: str | None = None) -> Path:
         """Write the page and its files; return the page's path."""
