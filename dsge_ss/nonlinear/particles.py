@@ -29,6 +29,8 @@ _DRAWS, _LEAST_DRAWS, _MOST_NUMBERS = 2000, 200, 20_000_000
 _FEW, _FEW_SHARE = 30, 0.05
 # No estimated shock should be this many standard deviations.
 _IMPLAUSIBLE = 20.0
+# Beyond this standard deviation of its log, a likelihood is an average of rare lucky runs.
+_MOST_SPREAD = 2.0
 _NAMES = {
     "guided": "guided particle filter",
     "bootstrap": "bootstrap particle filter",
@@ -254,6 +256,12 @@ def _warn_if_degenerate(
             f"standard deviations in {system.dates[t]}. Either the parameters do not suit the "
             "data, or the particles have lost track, as in a model that is not invertible. Compare "
             "with unscented_filter, or add measurement errors."
+        )
+    elif len(runs) > 1 and (spread := np.std([run.llf for run in runs], ddof=1)) > _MOST_SPREAD:
+        other = "" if method == "lookahead" else ", or particle_smoother"
+        message = (
+            f"The log likelihood has a standard deviation of {spread:.1f} over reruns, so it is "
+            f"probably too low, and by more than llf_error. Use more particles{other}."
         )
     elif lineages and np.sum(lineages, axis=0).min() < few:
         message = (

@@ -144,6 +144,12 @@ def test_degenerate_particles_get_a_warning_with_a_remedy():
         nl.particle_filter(model, particles=1000, rng=1)
 
 
+def test_reruns_that_disagree_get_a_warning():
+    model = curved(error=1.0, periods=300)
+    with pytest.warns(ds.DSGEWarning, match="over reruns.*particle_smoother"):
+        nl.particle_filter(model, particles=40, rng=1, reruns=9, method="bootstrap", threads=1)
+
+
 def test_what_no_particle_can_do_is_refused_with_a_remedy():
     with pytest.raises(ds.errors.EstimationError, match="none on y.*guided"):
         nl.particle_filter(curved(error=0), method="bootstrap")
