@@ -20,8 +20,10 @@ _CHANGES_MODEL = re.compile(
     r"\b(?:set_param_value|set_all_parameters|assignin|evalin|eval)\b"
     r"|\bM_\b[^=;\n]{0,200}(?<![<>~!])=(?!=)"
 )
-_ASSIGNED = re.compile(rf"\b({NAME})[^=;\n\w]{{0,3}}=(?!=)")
+_ASSIGNED = re.compile(rf"\b({NAME})[^\S\n]{{0,80}}[^=;\n\w<>~!]{{0,3}}=(?!=)")
 _READS_PARAMETER = re.compile(r"=[^\S\n]{0,20}(?:(?:M_\.)?params|get_param_by_name) ?\(")
+_READS_EVERY_PARAMETER = re.compile(r"\beval\b[^=]{0,100}= ?(?:M_\.)?params\(")
+_SEVERAL_RESULTS = re.compile(r"\s*\[([^\]]*)\]\s*=(?!=)")
 _OCTAVE_ENTRY = re.compile(r"(?m)^# name: (\w+)\n# type: (?:global )?([\w ]+)\n(.*)")
 
 
@@ -104,8 +106,14 @@ def effects_of(name: str, files: dict[str, Path]) -> Effects:
 def names_set_in(path: Path) -> set[str]:
     """The names that a .m file assigns, other than by reading Dynare's parameters."""
     lines = re.split(r"[;\n]", _COMMENT.sub("", read_text(path)))
-    computed = (line for line in lines if not _READS_PARAMETER.search(line))
-    return {name for line in computed for name in _ASSIGNED.findall(line)}
+    assigned: set[str] = set()
+    for line in lines:
+        if _READS_EVERY_PARAMETER.search(line):
+            assigned.clear()  # What came before only made the names known to MATLAB.
+        elif not _READS_PARAMETER.search(line) and not line.lstrip().startswith("function"):
+            several = _SEVERAL_RESULTS.match(line)
+            assigned.update(re.findall(NAME, several[1]) if several else _ASSIGNED.findall(line))
+    return assigned
 
 
 def steady_state_file(model: Path) -> str | None:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-import csv
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from dsge_ss._messages import counted, listing
-from dsge_ss.data import limits, matfile
+from dsge_ss._messages import counted
+from dsge_ss.data import cells, limits, matfile, text
+from dsge_ss.data.options import Options
 from dsge_ss.errors import DataError
 from dsge_ss.language.definition import Definition
+
+_COLUMNS = ("parameter", "mode")
 
 
 def find(name: str, folder: Path, model: str) -> Path | None:
@@ -43,9 +45,7 @@ def read(path: Path, definition: Definition) -> Stored:
         if not np.isfinite(found).all():
             raise DataError("not all of its values are finite.")
         if not found.index.isin(order).any():
-            raise DataError(
-                f"it has none of the estimated parameters, only {listing(found.index)}."
-            )
+            raise DataError("it names none of the estimated parameters.")
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     is_whole = set(found.index) == set(order) and getattr(matrix, "shape", ()) == (len(order),) * 2
@@ -86,8 +86,19 @@ def _from_matlab(variables: dict[str, Any], order: dict[str, str]) -> pd.Series:
 
 
 def _from_table(content: bytes) -> pd.Series:
-    try:
-        rows = list(csv.DictReader(content.decode("utf-8-sig").splitlines()))
-        return pd.Series({row["parameter"]: float(row["mode"]) for row in rows}, dtype=float)
-    except (KeyError, TypeError, ValueError, csv.Error):
-        raise DataError("it needs the columns parameter and mode.") from None
+    rows, found = text.read_rows(text.decode(content, None)[0], Options())[0], {}
+    labels = ([cells.as_text(cell).lower() for cell in row.cells] for row in rows)
+    top, header = next(((i, x) for i, x in enumerate(labels) if {*_COLUMNS} <= {*x}), (0, []))
+    if not header:
+        raise DataError("it needs the columns parameter and mode.")
+    names, values = map(header.index, _COLUMNS)
+    for row in rows[top + 1 :]:
+        if not (name := cells.as_text(row[names])):
+            continue
+        readings = (cells.to_number(row[values], mark) for mark in ".,")
+        if (value := next((x for x in readings if x is not None), None)) is None:
+            raise DataError(f"{row.place}: the mode of {name[:80]} is not a number.")
+        if name in found:
+            raise DataError(f"{row.place}: {name[:80]} is there twice.")
+        found[name] = value
+    return pd.Series(found, dtype=float)

@@ -211,7 +211,7 @@ UNMADE = words("""
 _PARTICLES = "Estimation is to first order; see dsge_ss.nonlinear for particle filters."
 _DSGE_VAR = "See dsge_ss.var.dsge_var."
 _SAMPLERS = "The sampler is random-walk Metropolis-Hastings; dsge-ss estimate has others."
-_RESUMING = "An interrupted run resumes when it is started again with the same --out."
+_RESUMING = "An interrupted run resumes when it is started again with --overwrite."
 # Each refused option's one value that changes nothing, if any, and advice.
 REFUSED: dict[str, tuple[Any, str]] = {
     **dict.fromkeys(

@@ -152,9 +152,7 @@ def _heading(title: str) -> str:
 
 def _text(frame: pd.DataFrame, digits: int) -> str:
     def number(value: Any) -> str:
-        return (
-            f"{value:.{digits}e}" if abs(value) >= 1e9 else f"{round(value, digits) + 0:.{digits}f}"
-        )
+        return f"{float(value):z.{digits}{'e' if abs(value) >= 1e9 else 'f'}}"
 
     frame = frame.rename_axis(columns=[None] * frame.columns.nlevels)
     return frame.to_string(float_format=number, index_names=frame.index.nlevels > 1, col_space=8)

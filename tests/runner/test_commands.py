@@ -163,6 +163,30 @@ def test_short_chains_exit_with_3_and_leave_their_mean(tmp_path, capsys):
     assert len(ds.bayes.load(tmp_path / "out" / "draws" / "01_estimation").draws) == 300
 
 
+def test_an_interrupted_run_is_saved_and_its_draws_are_kept(tmp_path, monkeypatch, capsys):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    text = f"{GAP}{PRIORS}estimation({DATA}, mh_replic=60);"
+    with monkeypatch.context() as patch:
+        patch.setattr("dsge_ss.runner.smoothing.show_smoother", interrupt)
+        assert run_text(tmp_path, text) == 130
+    first = table(tmp_path, "01_estimation_posterior")
+    assert run_text(tmp_path, text) == 3
+    assert "moved" not in capsys.readouterr().err
+    pd.testing.assert_frame_equal(table(tmp_path, "01_estimation_posterior"), first)
+
+
+def test_a_mode_table_from_a_spreadsheet_and_a_smoother_without_estimates(tmp_path):
+    (tmp_path / "t.csv").write_text("Parameter;Mode\r\nrho;0,5\r\nstderr.e;0,4\r\n", "utf-16")
+    command = f"estimation({DATA}, mode_compute=0, mh_replic=0, mode_file='t.csv');"
+    assert run_text(tmp_path, GAP + PRIORS + command) == 0
+    assert table(tmp_path, "01_estimation_mode")["mode"].tolist() == [0.5, 0.4]
+    shocks = table(tmp_path, "01_estimation_smoothed_shocks")
+    assert run_text(tmp_path, f"{GAP}estimation({DATA}, mode_compute=0);") == 0
+    pd.testing.assert_frame_equal(table(tmp_path, "01_estimation_smoothed_shocks"), shocks)
+
+
 def test_datatomfile_hands_the_simulation_to_estimation(tmp_path):
     text = f"""{GAP}stoch_simul(periods=400, irf=0, nomoments);
         datatomfile('made', {{'x', 'p'}});
@@ -176,12 +200,13 @@ def test_datatomfile_hands_the_simulation_to_estimation(tmp_path):
 
 def test_matlab_files_beside_the_model(tmp_path, capsys):
     beside = tmp_path / "m_steadystate.m"
-    beside.write_text("function ys = m_steadystate\nrho = M_.params(1); x = 0;")
+    loading = "kappa = NaN; for i = 1:3, eval([M_.param_names{i} ' = M_.params(i);']); end\n"
+    beside.write_text(f"function ys = m_steadystate\n{loading}rho = M_.params(1); x = rho>=1;")
     assert run_text(tmp_path, GAP + "steady;") == 0
     assert "is not run" in capsys.readouterr().err
-    beside.write_text("function ys = m_steadystate\nkappa = 2*rho;")
+    beside.write_text(f"function ys = m_steadystate\n{loading}[kappa, f] = g(1); rho      = 1;")
     assert run_text(tmp_path, GAP + "steady;") == 1
-    assert "sets parameters (kappa)" in capsys.readouterr().err
+    assert "sets parameters (rho, kappa)" in capsys.readouterr().err
     beside.rename(tmp_path / "m_prior_restrictions.m")
     assert run_text(tmp_path, f"{GAP}{PRIORS}estimation({DATA});") == 1
     assert "m_prior_restrictions.m" in capsys.readouterr().err
