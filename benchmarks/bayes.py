@@ -16,10 +16,12 @@ import numpy as np
 import dsge_ss as ds
 from benchmarks.harness import cpu_seconds, dynare_data, has_dynare, report, run_dynare
 from dsge_ss.bayes.diagnostics import rank_diagnostics
+from dsge_ss.bayes.workers import take_turn
 
 # Dynare's step length, which accepts about a quarter of the proposals.
 JSCALE = 0.35
 BASELINE_DRAWS = 100
+STRETCH = 400
 # A shorter chain has about one effective draw whatever its length.
 LEAST_COUNTED = 5000
 
@@ -36,17 +38,20 @@ def timed(mod: ds.DSGE, **options: object) -> tuple[ds.bayes.Posterior, float, f
 
 
 def draw_cost(mod: ds.DSGE) -> None:
-    """Whole calls of two lengths, against `loglike` at the points that the chain visits."""
-    options = {"method": "mh", "chains": 1, "warmup": 0}
-    points = timed(mod, draws=2000, **options)[0].draws.to_numpy()[::4].copy()
-    short, long, loglike = [], [], []
-    for _ in range(3):
-        short.append(timed(mod, draws=100, **options)[1])
-        long.append(timed(mod, draws=8100, **options)[1])
-        loglike.append(cpu_seconds(lambda: [mod.loglike(x) for x in points], 4, 2) / len(points))
-    draw = (min(long) - min(short)) / 8000
-    detail = f"{1e6 * draw:.0f} against {1e6 * min(loglike):.0f} microseconds"
-    report("Metropolis draw / loglike", draw / min(loglike), at_most=1.2, detail=detail)
+    """A stretch of a tuned chain, in turns with `loglike` at the points that the stretch keeps."""
+    post = timed(mod, method="mh", draws=1, chains=1, warmup=500)[0]
+    sampler, seed = post._run.sampler(post._density), post._run.seed
+    state = take_turn(sampler, seed, 0, None, np.inf)[0]
+    sampler.draws += STRETCH
+    points = take_turn(sampler, seed, 0, state, np.inf)[1][:, : len(mod.param_names)].copy()
+    rivals = (
+        lambda: take_turn(sampler, seed, 0, state, np.inf),
+        lambda: [mod.loglike(x) for x in points],
+    )
+    times = [[cpu_seconds(rival, batches=1) for rival in rivals] for _ in range(8)]
+    draw, loglike = np.min(times, axis=0) / STRETCH
+    detail = f"{1e6 * draw:.0f} against {1e6 * loglike:.0f} microseconds"
+    report("Metropolis draw / loglike", draw / loglike, at_most=1.2, detail=detail)
 
 
 def two_cores(mod: ds.DSGE, one: float) -> None:
