@@ -68,6 +68,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
             print(f"error: {where}{error.strerror or error}", file=sys.stderr)
+        except Exception as error:
+            if os.environ.get("DSGE_SS_TRACEBACK"):
+                raise
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            advice = "Set DSGE_SS_TRACEBACK=1 to see where."
+            print(f"error: dsge-ss failed unexpectedly ({cause}). {advice}", file=sys.stderr)
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
             return 130

@@ -109,11 +109,6 @@ def execute(arguments: argparse.Namespace) -> int:
             return _estimate(arguments, sampling, warned)
         except DSGEError as error:
             raise DSGEError(inputs.in_flags(str(error))) from error
-        except OSError:
-            raise
-        except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())
-            raise DSGEError(f"dsge-ss failed unexpectedly. {cause}") from error
 
 
 def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:

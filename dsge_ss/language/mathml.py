@@ -97,5 +97,5 @@ def equation_mathml(equation: Equation, definition: Definition) -> str:
 def symbol_mathml(name: str, definition: Definition) -> str:
     """Return HTML for a name as it stands in the equations, without a date."""
     label = definition.labels.get(name)
-    row = _parsed(latex.symbol(name, label and label.tex))
+    row = _parsed(latex.symbol(name, label.tex if label else None))
     return escape(name) if row is None else _written([row])

@@ -49,10 +49,3 @@ def checked_particles(particles: Any) -> int:
             f"particles can be at most {_MOST_PARTICLES:,}. Raise `reruns` instead."
         )
     return int(particles)
-
-
-def generator(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise ArgumentError(f"rng must be a seed or a numpy Generator, not {rng!r}.") from None

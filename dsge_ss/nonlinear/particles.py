@@ -12,7 +12,7 @@ from typing import Any
 import joblib
 import numpy as np
 
-from dsge_ss._arguments import one_of, whole_number
+from dsge_ss._arguments import generator, one_of, whole_number
 from dsge_ss.errors import DSGEWarning, EstimationError, SolutionError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.nonlinear import inputs, summaries
@@ -154,7 +154,7 @@ class ParticleLikelihood:
 
     def __call__(self, model: DSGE, params: Any, rng: Any = None) -> float:
         model, params = inputs.model_and_params(model, params)
-        rng = inputs.generator(rng)
+        rng = generator(rng)
         try:
             with _workers(self.threads) as mapper, np.errstate(all="ignore"):
                 system = System(model, params, self.order, explain=False)
@@ -205,7 +205,7 @@ def run_particles(
 ) -> FilterResults:
     model, params = inputs.model_and_params(source, params)
     order, particles = inputs.checked_order(order), inputs.checked_particles(particles)
-    reruns, rng = whole_number(reruns, "reruns"), inputs.generator(rng)
+    reruns, rng = whole_number(reruns, "reruns"), generator(rng)
     threads = joblib.cpu_count() if threads is None else whole_number(threads, "threads")
     summarise = summaries.smoothed if method == "lookahead" else summaries.filtered
     with _workers(threads) as mapper:

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dsge_ss._arguments import name_list, whole_number
+from dsge_ss._arguments import generator, name_list, whole_number
 from dsge_ss._messages import require_known
 from dsge_ss.bayes import Posterior
-from dsge_ss.bayes.settings import generator
 from dsge_ss.errors import ArgumentError, UnsupportedError
 from dsge_ss.language.definition import Label
 from dsge_ss.specification import Specification

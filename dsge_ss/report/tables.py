@@ -51,6 +51,8 @@ def _corner(frame: pd.DataFrame) -> list[Any]:
 
 
 def _spreadsheet_cell(value: Any) -> Any:
+    if type(value) is float:  # Nearly every cell, so spare it the general tests.
+        return value if value == value else ""
     if _is_missing(value):
         return ""
     if isinstance(value, Real):
