@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,9 @@ from dsge_ss.symbolic.planner import (
     with_multipliers_declared,
     without_declared_multipliers,
 )
+
+if TYPE_CHECKING:
+    from dsge_ss.solvers.second_order import SecondOrderSolution
 
 
 class Specification:
@@ -356,6 +359,10 @@ class Specification:
         """
         return write_definition(with_multipliers_declared(self._definition))
 
+    @overload
+    def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
+    @overload
+    def solve(self, order: int = 1) -> Solution: ...
     def solve(self, order: int = 1) -> Solution:
         """Solve the model at its calibration.
 

@@ -120,20 +120,35 @@ class Posterior(PathBands):
         return pd.Series(rates, pd.RangeIndex(len(self._tables), name="chain"), name="acceptance")
 
     @cached_property
+    def _doubts(self) -> list[str]:
+        """The reasons to think that the draws have not converged."""
+        values, k = np.stack(self._thinned), len(self._names)
+        method = self._run.settings["method"]
+        doubts = diagnostics.convergence_remarks(values[:, :, :k], self._names, method)
+        if method == "smc":
+            column = k + self._run.statistics.index("log_marginal_density")
+            if (spread := np.ptp(values[:, :, column])) > 2:
+                doubts.append(
+                    f"The runs' log marginal densities differ by up to {spread:.1f}. Take more "
+                    "draws, or raise ess_share."
+                )
+        return doubts
+
+    @property
+    def converged(self) -> bool:
+        """Whether each R-hat is at most 1.01 and each bulk ESS at least 400, and SMC runs agree."""
+        return not self._doubts
+
+    @cached_property
     def remarks(self) -> list[str]:
         """What is wrong with the draws, in plain words; empty if the checks find nothing."""
-        run, values, k = self._run, np.stack(self._thinned), len(self._names)
-        method = run.settings["method"]
-        remarks = diagnostics.convergence_remarks(values[:, :, :k], self._names, method)
-        table = pd.DataFrame(np.concatenate(values[:, :, k:]), columns=run.statistics)
-        if method == "nuts":
-            is_thinned = values.shape[1] < self._length
-            remarks += diagnostics.nuts_remarks(table, run.settings["max_depth"], is_thinned)
-        if method == "smc" and (spread := np.ptp(table["log_marginal_density"])) > 2:
-            remarks.append(
-                f"The runs' log marginal densities differ by up to {spread:.1f}. Take more draws, "
-                "or raise ess_share."
+        run, remarks = self._run, list(self._doubts)
+        if run.settings["method"] == "nuts":
+            table = pd.DataFrame(
+                np.vstack(self._thinned)[:, len(self._names) :], None, run.statistics
             )
+            is_thinned = len(self._thinned[0]) < self._length
+            remarks += diagnostics.nuts_remarks(table, run.settings["max_depth"], is_thinned)
         if run.noise > _GREATEST_NOISE:
             remarks.append(
                 f"The log likelihood estimate has a standard deviation of {run.noise:.1f} at the "

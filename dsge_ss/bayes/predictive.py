@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dsge_ss._arguments import whole_number
+from dsge_ss._arguments import generator, whole_number
 from dsge_ss.bayes import prior_draws
 from dsge_ss.bayes.bands import SolutionBands, evenly
 from dsge_ss.bayes.density import require_priors, unpack
-from dsge_ss.bayes.settings import generator, probability
+from dsge_ss.bayes.settings import probability
 from dsge_ss.errors import ArgumentError, EstimationError, SolutionError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.solvers import qz

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dsge_ss._arguments import one_of
+from dsge_ss._arguments import generator, one_of
 from dsge_ss.bayes import mode, settings, workers
 from dsge_ss.bayes.density import Density, require_model_priors, require_priors, unpack
 from dsge_ss.bayes.diagnostics import MOST_CHECKED
@@ -116,7 +116,7 @@ def sample(
     wanted = settings.resolve(method, draws, chains, likelihood, size, options)
     workers.check_workers(n_jobs, client)
     progress = None if progress is None else one_of(progress, "progress", (True, False))
-    seed = settings.generator(rng).integers(2**32, size=4).tolist()
+    seed = generator(rng).integers(2**32, size=4).tolist()
     start = estimate if start_params is None else start_params
     model_state = storage.model_state(model)
 
@@ -224,8 +224,12 @@ def _plan(
     )
 
 
+class OtherRunError(StoreError):
+    """The store is sound, but holds the draws of another model, data set or sampler."""
+
+
 def _refusal(store: Store, what: str) -> StoreError:
-    return StoreError(f"{store.folder} holds a run of {what}. It is left as it is.")
+    return OtherRunError(f"{store.folder} holds a run of {what}. It is left as it is.")
 
 
 def _require_same_model(store: Store, model: DSGE, fixed: dict[str, float]) -> None:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import json
 from typing import Any
 
-import numpy as np
-
 from dsge_ss._arguments import finite_number, one_of, whole_number
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError
@@ -30,15 +28,6 @@ def _share(value: Any, name: str, may_be_zero: bool = False) -> float:
 
 def probability(prob: Any) -> float:
     return _share(prob, "prob")
-
-
-def generator(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise ArgumentError(
-            f"rng must be a whole number from 0 or a numpy.random.Generator, not {rng!r}."
-        ) from None
 
 
 def _likelihood_settings(likelihood: Any, method: str) -> dict[str, Any] | None:

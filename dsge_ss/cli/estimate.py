@@ -10,6 +10,7 @@ import textwrap
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,11 @@ from dsge_ss import bayes
 from dsge_ss._messages import counted
 from dsge_ss.bayes import settings
 from dsge_ss.bayes.density import require_model_priors
+from dsge_ss.bayes.sampling import OtherRunError
 from dsge_ss.cli import inputs
 from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, StoreError
 from dsge_ss.report import standard
+from dsge_ss.report.draws import resume_or_set_aside
 from dsge_ss.report.folder import Folder
 from dsge_ss.report.page import Page
 from dsge_ss.report.sections.parameters import statistics_of
@@ -189,18 +192,13 @@ def _sample(
     results: Any, folder: Folder, sampling: dict[str, Any], arguments: argparse.Namespace
 ) -> bayes.Posterior:
     options = {"rng": arguments.seed, "progress": False if arguments.quiet else None, **sampling}
+    run = partial(bayes.sample, results, store=folder.store, **options)
+    if arguments.overwrite:
+        return resume_or_set_aside(folder.store, run, partial(print, file=sys.stderr))
     try:
-        return bayes.sample(results, store=folder.store, **options)
-    except StoreError as error:
-        if "holds a run of" not in str(error):
-            raise
-        if not arguments.overwrite:
-            raise StoreError(f"{error} Choose another folder, or pass --overwrite.") from None
-    # Draws can be hours of work, so even --overwrite only moves them.
-    places = (folder.store.with_name(f"{folder.store.name}-{n}") for n in itertools.count(1))
-    aside = folder.store.rename(next(place for place in places if not place.exists()))
-    print(f"The draws of another run were moved to {aside}.", file=sys.stderr)
-    return bayes.sample(results, store=folder.store, **options)
+        return run()
+    except OtherRunError as error:
+        raise StoreError(f"{error} Choose another folder, or pass --overwrite.") from None
 
 
 def _command(arguments: argparse.Namespace) -> str:

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 
 import matplotlib.pyplot as plt
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -43,7 +44,7 @@ def panels(
 
 def legend_below(figure: Figure) -> None:
     """Give the figure one legend, with each label of its panels once."""
-    handles = {}
+    handles: dict[str, Artist] = {}
     for ax in figure.axes:
         found, labels = ax.get_legend_handles_labels()
         handles.update(zip(labels, found, strict=True))

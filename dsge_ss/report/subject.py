@@ -147,8 +147,7 @@ class Subject:
     def converged(self) -> bool | None:
         """None if nothing was estimated."""
         if self.posterior is not None:
-            doubts = ("have not converged", "too short", "marginal densities differ")
-            return not any(doubt in remark for remark in self.remarks for doubt in doubts)
+            return self.posterior.converged
         return self.results.mle_retvals and bool(self.results.mle_retvals["converged"])
 
     @cached_property

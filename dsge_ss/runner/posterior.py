@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -11,10 +10,11 @@ import pandas as pd
 
 from dsge_ss import bayes
 from dsge_ss.bayes.bands import Collector
-from dsge_ss.errors import EstimationError, StoreError
+from dsge_ss.errors import EstimationError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.language.script import Command
 from dsge_ss.priors import Prior
+from dsge_ss.report.draws import resume_or_set_aside
 from dsge_ss.runner import forecasting, smoothing, stoch_simul
 from dsge_ss.runner.output import Output
 from dsge_ss.runner.plan import Options
@@ -42,7 +42,7 @@ def estimate(
     out, drawn = session.out, _sample(session, at_mode, options)
     session.kept["estimation"], draws = drawn, drawn.draws
     session.parameter_sets |= {"posterior_mean": draws.mean(), "posterior_median": draws.median()}
-    if drawn.remarks:
+    if not drawn.converged:
         session.unconverged.append(f"{command.location}: the chains have not converged.")
     out.table(
         "acceptance",
@@ -99,16 +99,7 @@ def _sample(session: Session, at_mode: Any, options: Options) -> bayes.Posterior
         f"the first {dropped} are dropped. They go to {store}."
     )
     store.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        return run()
-    except StoreError as error:
-        if "holds a run of" not in str(error):
-            raise
-    # Draws can be hours of work, so they are only ever moved.
-    places = (store.with_name(f"{store.name}-{n}") for n in itertools.count(1))
-    aside = store.rename(next(place for place in places if not place.exists()))
-    session.out.warn(f"The draws of another run were moved to {aside}.")
-    return run()
+    return resume_or_set_aside(store, run, session.out.warn)
 
 
 def _show_responses(out: Output, drawn: Any, names: list[str], options: Options) -> None:

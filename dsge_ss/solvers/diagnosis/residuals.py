@@ -111,7 +111,8 @@ def _search_hints(solver: Solver, values: np.ndarray, point: np.ndarray) -> list
         fixed = combinations[:, strengths <= 1e-13 * strengths[0]]
         stuck = np.abs(fixed @ (fixed.T @ residuals)) > 1e-7 * max(np.abs(residuals).max(), 1e-3)
         if stuck.any() and (model.is_linear or stuck.sum() == 1):
-            where = listing(map(model.describe_equation, np.flatnonzero(stuck)), _MOST_EQUATIONS)
+            rows = np.flatnonzero(stuck).tolist()
+            where = listing(map(model.describe_equation, rows), _MOST_EQUATIONS)
             hints.append(
                 f"No constant values can satisfy {where}. A unit root with a drift does this; "
                 "so do equations that contradict each other."
