@@ -3,7 +3,7 @@
 >>> from dsge_ss import priors
 >>> prior = priors.Beta(0.7, 0.1)
 >>> round(float(prior.logpdf(0.7)), 4)
-1.3437
+1.3436
 
 Use `Beta` for shares and persistences, `InverseGamma` for the sizes of shocks, `Gamma` or
 `Weibull` for other positive parameters, and `Normal` or `Uniform` for the rest.

@@ -165,7 +165,7 @@ class Specification:
         )
 
     def __hash__(self) -> int:
-        return hash((self.variables, self.shocks, self._definition.parameters))
+        return hash((*self.variables, *self.shocks, *self._definition.parameters))
 
     def __repr__(self) -> str:
         return (
@@ -180,19 +180,19 @@ class Specification:
         return definition_html(self._definition, repr(self)[1:-1], self.params)
 
     @property
-    def variables(self) -> tuple[str, ...]:
+    def variables(self) -> list[str]:
         """The endogenous variables; under commitment the multipliers follow, one an equation."""
-        return self._definition.variables + multiplier_names(self._definition)
+        return [*self._definition.variables, *multiplier_names(self._definition)]
 
     @property
-    def shocks(self) -> tuple[str, ...]:
+    def shocks(self) -> list[str]:
         """The shocks, in the order that Cholesky factors use."""
-        return self._definition.shocks
+        return list(self._definition.shocks)
 
     @property
-    def observables(self) -> tuple[str, ...]:
+    def observables(self) -> list[str]:
         """The variables that data measure."""
-        return self._definition.observables
+        return list(self._definition.observables)
 
     @property
     def params(self) -> pd.Series:

@@ -126,7 +126,7 @@ def require_plain_likelihood(definition: Definition, path: Path) -> None:
 
 
 def read_sample(
-    observables: tuple[str, ...], options: Options, folder: Path, data: pd.DataFrame | None = None
+    observables: list[str], options: Options, folder: Path, data: pd.DataFrame | None = None
 ) -> Sample:
     """Read the data file, which is looked for in `folder`, unless `data` stands in for it."""
     if not observables:

@@ -85,10 +85,10 @@ class Session:
             require_same_split(solution.eigenvalues["modulus"], options["qz_criterium"])
         return solution
 
-    def sample(self, observables: tuple[str, ...], options: Options) -> Sample:
+    def sample(self, observables: list[str], options: Options) -> Sample:
         if (name := data_name(options["datafile"])) in self.exported:
             return read_sample(observables, options, self.path.parent, self.exported[name])
-        key = (observables, *(options[name] for name in _DATA_OPTIONS))
+        key = (*observables, *(options[name] for name in _DATA_OPTIONS))
         if key not in self._samples:
             self._samples[key] = sample = read_sample(observables, options, self.path.parent)
             if sample.file:
@@ -114,7 +114,7 @@ def require_same_split(moduli: pd.Series, criterium: float) -> None:
         )
 
 
-def chosen_variables(command: Command, default: tuple[str, ...] | None = None) -> list[str]:
+def chosen_variables(command: Command, default: list[str] | None = None) -> list[str]:
     """The variables listed after the command; else `default`, or all that are declared."""
     return list(dict.fromkeys(command.variables or default or command.definition.variables))
 

@@ -24,7 +24,7 @@ def _tied(solved: Solved, among: np.ndarray) -> np.ndarray:
     return among[np.linalg.norm(directions[:, strengths < 1e-9], axis=1) > 1e-6]
 
 
-def find_singularity(solved: Solved, names: tuple[str, ...]) -> StochasticSingularityError | None:
+def find_singularity(solved: Solved, names: list[str]) -> StochasticSingularityError | None:
     """Return the error to raise if series that are observed in one period are tied."""
     patterns = np.unique(~np.isnan(solved.system.data), axis=0)
     if not patterns.any() or not len(_tied(solved, np.flatnonzero(patterns.any(axis=0)))):

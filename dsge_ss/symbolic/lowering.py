@@ -13,6 +13,9 @@ from dsge_ss.language.definition import Definition
 from dsge_ss.symbolic.derivatives import normal_density, sign
 from dsge_ss.symbolic.graph import MOVING, ONE, ZERO, Graph, Leaf
 
+# Solving uses dense matrices of this many rows and up to four times as many columns.
+_MOST_VARIABLES = 5000
+
 
 class Lowering:
     """Lowers the expressions of one model, with its locals written out."""
@@ -25,6 +28,7 @@ class Lowering:
         self._auxiliary_for: dict[int, str] = {}
         self._shocks = set(definition.shocks)
         self._resting: dict[str, int] = {}
+        self._check_size()
         self.meanings = {n: graph.leaf(Leaf("parameter", n)) for n in definition.parameters}
         for name in definition.variables:
             node = graph.leaf(Leaf("variable", name))
@@ -35,12 +39,20 @@ class Lowering:
         for local in definition.locals:
             self.meanings[local.name] = self.lower(local.value)
 
+    def _check_size(self) -> None:
+        if len(self.definition.variables) + len(self.auxiliaries) > _MOST_VARIABLES:
+            raise ModelError(
+                f"The model is too large: the limit is {_MOST_VARIABLES:,} variables, counting "
+                "one more for each period of a lead or lag beyond the first."
+            )
+
     def auxiliary(self, node: int, hint: str, shift: int = 0) -> int:
         """Return, at `shift`, a new variable that equals `node`.
 
         Its name, made from `hint`, cannot be one of the user's.
         """
         if node not in self._auxiliary_for:
+            self._check_size()
             name = hint if hint not in self.auxiliaries else f"{hint}#{len(self.auxiliaries)}"
             self._resting[name] = self.at_rest([node])[0]
             self._auxiliary_for[node] = name

@@ -25,7 +25,7 @@ def steady_state(params):
 def test_the_parameter_becomes_a_state_and_its_mean_takes_its_place():
     old = ds.parse_mod(TEXT)
     spec = nl.with_drift(old, {"a": (0.9, 0.05)})
-    assert spec.variables == ("y", "x", "a") and spec.shocks == ("e", "xi_a")
+    assert spec.variables == ["y", "x", "a"] and spec.shocks == ["e", "xi_a"]
     assert spec.params[["a_ss", "rho_a", "stderr.xi_a"]].tolist() == [2, 0.9, 0.05]
     assert spec.priors == {"a_ss": old.priors["a"], "rho": old.priors["rho"]}
     assert ds.parse_mod(spec.to_mod()) == spec == pickle.loads(pickle.dumps(spec))
@@ -63,7 +63,7 @@ def test_a_parameter_that_the_steady_state_sets_and_names_that_are_taken():
     solution = spec.solve()
     assert solution.steady_state.to_dict() == pytest.approx({"y": 4, "g": 2, "rho_g": 0.5})
     assert solution.params[["g_ss_drift", "rho_g_drift", "rho_rho_g"]].tolist() == [2, 0.8, 0.7]
-    assert spec.shocks == ("xi_g", "xi_g_drift", "xi_rho_g")
+    assert spec.shocks == ["xi_g", "xi_g_drift", "xi_rho_g"]
 
 
 @pytest.mark.parametrize(

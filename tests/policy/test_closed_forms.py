@@ -23,7 +23,7 @@ def test_textbook_discretion():
 
 def test_textbook_commitment():
     spec = planned("commitment")
-    assert spec.variables == ("pi", "x", "r", "u", "MULT_1", "MULT_2", "MULT_3")
+    assert spec.variables == ["pi", "x", "r", "u", "MULT_1", "MULT_2", "MULT_3"]
     irf = spec.solve().irf(12, "unit")["e"]
     a = MU / (MU * (1 + BETA) + KAPPA**2)
     root = (1 - np.sqrt(1 - 4 * BETA * a**2)) / (2 * a * BETA)

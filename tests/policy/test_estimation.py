@@ -95,7 +95,7 @@ def test_dropping_a_rule_and_pickling(regime):
     full = ds.models.NewKeynesian.specification()
     loss = "pi^2 + mu*(y - g)^2 + beta*(R - R(-1) + e_g)^2"
     spec = planned(regime, full, loss, "R", params={"mu": 0.5}, drop="policy rule")
-    assert spec.shocks == ("e_g", "e_z")
+    assert spec.shocks == ["e_g", "e_z"]
     assert not {"psi_1", "rho_R", "stderr.e_R"} & {*spec.priors, *spec.params.index}
     assert spec == planned(regime, full, loss, "R", params={"mu": 0.5}, drop=3)
     assert spec.solve().steady_state["infl"] == pytest.approx(full.params["pi_A"])

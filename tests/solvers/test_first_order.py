@@ -176,3 +176,10 @@ def test_bad_arguments_are_named():
     ]:
         with pytest.raises(ds.DSGEError, match=message):
             call()
+
+
+def test_long_lags_cannot_blow_a_model_up():
+    equations = [f"x{i} = 0.5*x{i}(-1000) + e" for i in range(100)]
+    spec = ds.Specification(equations, [f"x{i}" for i in range(100)], {"e": 1})
+    with pytest.raises(ds.errors.ModelError, match="the limit is 5,000 variables"):
+        spec.solve()

@@ -42,7 +42,7 @@ def test_skipped_periods_are_missing_not_closed_up(index):
 
 def test_observables_default_to_the_columns():
     spec = SPEC.with_observables([])
-    assert ds.DSGE(SIMULATED["r"], spec).spec.observables == ("r",)
+    assert ds.DSGE(SIMULATED["r"], spec).spec.observables == ["r"]
     with pytest.raises(ds.errors.DataError, match="declares no observables"):
         ds.DSGE(SIMULATED.to_numpy(), spec)
 
