@@ -54,6 +54,7 @@ def dynare_loglike(text: str, endog: pd.DataFrame, options: str = "") -> dict[st
     timing = f"""
         estimation(datafile=observed, mode_compute=0, mh_replic=0, plot_priors=0, nograph{options});
         verbatim;
+        options_ = select_qz_criterium_value(options_);
         start = get_all_parameters(estim_params_, M_);
         limits = prior_bounds(bayestopt_, options_.prior_trunc);
         least = Inf;

@@ -27,8 +27,7 @@ def against_dynare(label: str, target: float | None, **variant: str) -> None:
     if not has_dynare():
         print("Dynare is not installed, so its side is skipped.")
         return
-    # Estimation would otherwise clear this option before the likelihood is timed.
-    text = mod.spec.to_mod() + "options_.qz_criterium = 1 - 1e-6;\n"
+    text = mod.spec.to_mod()
     runs = [dynare_loglike(text, mod.data.orig_endog) for _ in range(3)]
     dynare = min(runs, key=lambda run: run["seconds"])
     # The gap is Dynare's early switch to a constant gain; riccati_tol = 0 closes it.

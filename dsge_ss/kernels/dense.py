@@ -89,7 +89,7 @@ def eliminate(system: np.ndarray) -> float:
     return log_determinant
 
 
-@kernel
+@kernel(fastmath={"contract", "reassoc"})
 def whiten(covariance: np.ndarray, floors: np.ndarray, out: np.ndarray) -> float:
     """Put the inverse Cholesky factor in `out` and return the log determinant.
 
@@ -127,11 +127,15 @@ def radius_is_below(matrix: np.ndarray, bound: float) -> bool:
     False means only that no proof was found.
     """
     power = matrix
-    for _ in range(30):
+    for squarings in range(24):
         size = norm(power)
         if size < 0.5 * bound:
             return True
-        if not size < 1e8:  # Rounding would swamp further squares.
+        trace = 0.0
+        for i in range(len(power)):
+            trace += power[i, i]
+        # Rounding would swamp further squares, or a root is too near the bound to wait for.
+        if not size < 1e8 or (squarings >= 10 and abs(trace) > 0.99 * bound):
             break
         power = product(power, AS_IS, power, AS_IS)
         bound *= bound

@@ -15,9 +15,9 @@ from dsge_ss.kernels.jit import kernel
 # Roots this near the unit circle are unit roots, and count as stable. Dynare's default.
 UNIT_ROOT_TOLERANCE = 1e-6
 
-# The first two prove that the solution is stable and unique. With CHECK_ROOTS it is so if T has
-# no explosive root. UNSURE leaves everything to QZ.
-STATIONARY, UNIT_ROOTS, CHECK_ROOTS, UNSURE = range(4)
+# STATIONARY proves that the solution is stable and unique. With CHECK_ROOTS it is so if T has no
+# explosive root. UNSURE leaves everything to QZ.
+STATIONARY, CHECK_ROOTS, UNSURE = range(3)
 
 _ZERO = np.int64(0)
 
@@ -58,29 +58,28 @@ def double(e: np.ndarray, y: np.ndarray, x: np.ndarray, f: np.ndarray, most_step
 
     Each step eliminates every other date, so the horizon doubles. Says whether it converged.
     """
-    k, m = x.shape
+    k = len(x)
     for _ in range(most_steps):
         size = norm(e) * norm(f)
         if size < 1e-14:
             return True
         if not size < 1e30:
             break
-        system = np.zeros((k, 2 * k + m))
+        system = np.zeros((k, 2 * k))
         gemm(-1.0, x, AS_IS, y, AS_IS, 0.0, system[:, :k])
         for i in range(k):
             system[i, i] += 1.0
-        add_block(system, _ZERO, k, 1.0, f)
-        gemm(1.0, x, AS_IS, e, AS_IS, 0.0, system[:, 2 * k :])
+            system[i, k + i] = 1.0
         if np.isnan(eliminate(system)):
             break
-        ahead, behind = system[:, k : 2 * k], system[:, 2 * k :]
+        inverse = block(system, _ZERO, k, k, 2 * k)
+        ahead = product(inverse, AS_IS, f, AS_IS)
+        behind = product(inverse, AS_IS, product(x, AS_IS, e, AS_IS), AS_IS)
         carried = product(e, AS_IS, y, AS_IS)
         gemm(1.0, f, AS_IS, behind, AS_IS, 1.0, x)
         gemm(1.0, carried, AS_IS, ahead, AS_IS, 1.0, y)
-        e = product(e, AS_IS, e, AS_IS)
+        e, f = product(e, AS_IS, e, AS_IS), product(f, AS_IS, ahead, AS_IS)
         gemm(1.0, carried, AS_IS, behind, AS_IS, 1.0, e)
-        earlier, f = f, np.empty((k, k))
-        gemm(1.0, earlier, AS_IS, ahead, AS_IS, 0.0, f)
     return False
 
 
@@ -111,9 +110,7 @@ def complete(
     if not radius_is_below(take(system, forward, n, first), 1 / (1 + UNIT_ROOT_TOLERANCE)):
         return UNSURE
     transition = take(rule, states, _ZERO, k_states)
-    if radius_is_below(transition, 1 - UNIT_ROOT_TOLERANCE):
-        return STATIONARY
-    return UNIT_ROOTS if radius_is_below(transition, 1 + UNIT_ROOT_TOLERANCE) else CHECK_ROOTS
+    return STATIONARY if radius_is_below(transition, 1 - UNIT_ROOT_TOLERANCE) else CHECK_ROOTS
 
 
 @kernel

@@ -176,7 +176,7 @@ class _Walk:
         for option in ("irf_shocks", "controlled_varexo"):
             require_known(options[option], definition.shocks, f"shock in {option}", ModelError)
         if command.name in plan.FILTERING and data_name(options["datafile"]) not in simulated:
-            self.session.sample(definition.observables, options)
+            self.session.sample(list(definition.observables), options)
         if command.name == "estimation":
             require_plain_likelihood(definition, self.session.path)
             if options["mode_file"] and definition.estimated:

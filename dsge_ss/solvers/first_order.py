@@ -29,7 +29,13 @@ class FirstOrderSolver:
         self._structure = (model.entries, model.forward, model.states)
         self._shape = (len(model.all_variables), len(model.states) + len(model.shocks))
         shape = (len(model.forward), len(model.states))
-        self._guesses = (np.zeros(shape), np.random.default_rng(0).uniform(-0.3, 0.3, shape))
+        self._guesses = [np.zeros(shape), np.random.default_rng(0).uniform(-0.3, 0.3, shape)]
+
+    def adapt_to(self, jacobian: np.ndarray) -> None:
+        """From now on, try first a guess from which doubling works at this Jacobian."""
+        matrix = np.empty(self._shape)
+        if kernels.solve(jacobian, *self._structure, self._guesses[0], matrix) == kernels.UNSURE:
+            self._guesses = self._guesses[::-1]
 
     def solve(self, jacobian: np.ndarray) -> Rule | None:
         """Return the unique stable rule for these entries of the Jacobian, if there is one."""
@@ -41,8 +47,8 @@ class FirstOrderSolver:
                 if radius < 1 + UNIT_ROOT_TOLERANCE:
                     return Rule(matrix, radius < 1 - UNIT_ROOT_TOLERANCE)
                 break
-            if status != kernels.UNSURE:
-                return Rule(matrix, status == kernels.STATIONARY)
+            if status == kernels.STATIONARY:
+                return Rule(matrix, True)
         return self.solve_by_qz(jacobian)
 
     def solve_by_qz(self, jacobian: np.ndarray) -> Rule | None:

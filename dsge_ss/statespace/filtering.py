@@ -6,19 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from dsge_ss.kernels import kalman, steady_filter
+from dsge_ss.kernels import backward_filter, kalman, steady_filter
 from dsge_ss.statespace.starts import Start, System, revealed
+
+# With fewer states the ordinary filter is as fast, and its kernel is compiled anyway.
+_LEAST_BACKWARD_STATES = 32
 
 
 class FilterPass:
-    """The ordinary filter for the first `head` periods, then the steady-state filter.
+    """The ordinary filter for the first `head` periods, then a faster one for the rest.
 
-    The ordinary filter does the whole sample where the other would be inaccurate.
+    That is the steady-state filter or, for a large model's value alone, the backward filter. The
+    ordinary filter does the whole sample where they would be inaccurate.
 
     Parameters
     ----------
-    is_square
-        As many shocks as series and no measurement error: the series may reveal the state.
+    spare
+        How many more shocks and measurement errors there are than series. With none, the series
+        may reveal the state.
     try_riccati
         Whether to look for the filter's steady state when they do not.
     keep
@@ -36,22 +41,30 @@ class FilterPass:
         start: Start,
         burn: int,
         head: int,
-        is_square: bool,
+        spare: int,
         try_riccati: bool,
         keep: bool,
     ) -> None:
         self.system, self.start, self._burn, self._keep = system, start, burn, keep
-        self.used_riccati = False
+        self.used_riccati = self.used_backward = False
         self._tail: tuple[np.ndarray, Any] | None = None
         periods = len(system.data)
-        if head < periods and len(start.mean) == 1 and (is_square or try_riccati):
+        k, p = system.phi.shape[1], system.data.shape[1]
+        try_backward = not keep and k >= max(_LEAST_BACKWARD_STATES, p + spare) and spare > 0
+        if head < periods and len(start.mean) == 1 and (spare == 0 or try_riccati or try_backward):
             mean, covariance = self._run_head(head)
-            if is_square and self._run_tail(np.zeros_like(covariance), mean, covariance):
+            if spare == 0 and self._run_tail(np.zeros_like(covariance), mean, covariance):
                 return
             if try_riccati:
                 fixed_point = steady_filter.riccati(system.phi, system.noise, covariance)
                 self.used_riccati = self._run_tail(fixed_point, mean, covariance)
                 if self.used_riccati:
+                    return
+            if try_backward:
+                data, phi, noise, _ = system
+                self.llf += backward_filter.run(data[head:], phi, noise, spare, mean, covariance)
+                self.used_backward = not np.isnan(self.llf)
+                if self.used_backward:
                     return
         self._run_head(periods)
 

@@ -114,12 +114,12 @@ class Likelihood:
 
     def _filter(self, solved: Solved, keep: bool) -> FilterPass:
         at = solved.at
-        is_square = (
-            np.count_nonzero(at.shock_cov.diagonal()) == len(self.observed)
-            and np.count_nonzero(at.error_cov) == 0
+        sources = np.count_nonzero(at.shock_cov.diagonal()) + np.count_nonzero(
+            at.error_cov.diagonal()
         )
+        spare = int(sources) - len(self.observed)
         return FilterPass(
-            solved.system, solved.start, self.burn, self._head, is_square, self._try_riccati, keep
+            solved.system, solved.start, self.burn, self._head, spare, self._try_riccati, keep
         )
 
     def value(self, solved: Solved) -> float:

@@ -120,7 +120,9 @@ class DSGE(Estimation, MLEModel):
         self._reference = self._find_reference()
         self._cached_likelihood = self._new_likelihood(self._checked_start(initialization))
         with suppress(SolutionError):
-            self._refuse_singularity(self._cached_likelihood.solve(self._reference, explain=False))
+            solved = self._cached_likelihood.solve(self._reference, explain=False)
+            self._refuse_singularity(solved)
+            self._solver.first_order.adapt_to(solved.at.jacobian)
         self._own_attributes = set(self.__dict__) - inherited | {"_own_attributes"}
         checks.warn_about_model(self)
 

@@ -89,14 +89,14 @@ def test_offline_the_missing_observables_are_named(model, missing, needed):
     with pytest.warns(DSGEWarning, match=f"missing values: {missing}\\. They need .*{needed}") as w:
         endog = model.data()
     assert w[0].filename == __file__
-    assert tuple(endog) == model.specification().observables
+    assert list(endog) == model.specification().observables
     assert endog[missing.split(", ")].isna().all(axis=None)
     assert endog.drop(columns=missing.split(", ")).iloc[1:].notna().all(axis=None)
 
 
 def test_grith_is_complete_and_tracks_the_series_of_smets_and_wouters():
     endog = Grith.data()
-    assert tuple(endog) == Grith.specification().observables
+    assert list(endog) == Grith.specification().observables
     assert endog.loc["1971Q2":].notna().all(axis=None)
     theirs = datasets.smets_wouters().reindex(endog.index)
     twins = {
@@ -118,7 +118,7 @@ def test_grith_is_complete_and_tracks_the_series_of_smets_and_wouters():
 @pytest.mark.parametrize("model", CZECH)
 def test_a_folder_supplies_the_rest(model, folder):
     endog = model.data(folder)
-    assert tuple(endog) == model.specification().observables
+    assert list(endog) == model.specification().observables
     assert endog.notna().all(axis=None)
     assert {"a.csv", "b.tsv", "datasets.euro_area"} <= set(endog.attrs["sources"].values())
 
@@ -165,7 +165,7 @@ def test_remo_vasicek_recipe(folder, simulated):
 
 def test_polansky_recipe(folder, simulated):
     levels, rates = Polansky.data(folder), Polansky.data(folder, levels=False)
-    assert tuple(rates) == Polansky.specification(levels=False).observables
+    assert list(rates) == Polansky.specification(levels=False).observables
     assert_allclose(rates["dmes_YW"], 4 * growth(simulated["ea12_gdp_real"], rates.index))
     assert_allclose(levels["mes_C"].diff().iloc[1:], rates["dmes_C"].iloc[1:])
     assert levels["mes_C"].iloc[0] == 0

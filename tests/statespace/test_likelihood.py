@@ -206,3 +206,27 @@ class TestStochasticSingularity:
         assert np.isfinite(ds.DSGE(self.DATA.assign(c=np.nan), self.spec("abc")).loglike({}))
         with pytest.raises(ds.errors.StochasticSingularityError):
             cured.loglike({"stderr.c": 0.0})
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"extra_shocks": 1},
+        {"errors": True, "loglikelihood_burn": 2},
+        {"extra_shocks": 2, "unit_roots": 3, "initialization": "wide"},
+    ],
+)
+def test_large_models_take_the_backward_filter(seed, options):
+    model = random_model(seed, series=11, periods=20, **options)
+    start = model.start_params.to_numpy()
+    solved = model._solve(start)
+    assert model._likelihood._filter(solved, keep=False).used_backward
+    assert model.loglike(start) == pytest.approx(filterpy_loglike(model, start), rel=1e-10)
+
+
+def test_backward_filter_gives_way_when_the_model_is_far_from_invertible():
+    model = random_model(0, series=11, extra_shocks=1, periods=38, invertible=False)
+    start = model.start_params.to_numpy()
+    assert not model._likelihood._filter(model._solve(start), keep=False).used_backward
+    assert model.loglike(start) == pytest.approx(filterpy_loglike(model, start), rel=1e-10)

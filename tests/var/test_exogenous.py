@@ -62,7 +62,7 @@ def test_adding_equations(data, role):
     )
     block = svar(data, 2)
     full = block.add_to(spec, shocks={"y": "v"})
-    assert full.shocks == ("e", "eps_x", "v")
+    assert full.shocks == ["e", "eps_x", "v"]
     assert_allclose(unit_responses(full, ["eps_x", "v"], ["x", "y"]), expected_responses(data, 2))
     assert_allclose(full.params[["stderr.eps_x", "stderr.v"]], block.shock_std)
     assert ds.DSGE(data.x.to_numpy(), full).param_names == ["beta", "stderr.e"]

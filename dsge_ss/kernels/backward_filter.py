@@ -1,0 +1,161 @@
+"""The likelihood of a large model with few more shocks than series, by a backward filter.
+
+Solving for the noise that the series reveal leaves ``x(+1) = A x + K y + B u``, where B has only
+r = shocks + errors - series columns. Going back in time, minus twice the log density of the later
+data is ``x'S x - 2 b'x + c``. Each period adds ``U'U`` to S, with a row of U for each series, and
+an orthogonal transformation gives the next U (a Chandrasekhar recursion in square-root form). A
+period so costs states^2 * series operations, not states^3. The system is that of `kalman`.
+"""
+
+import numpy as np
+
+from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
+from dsge_ss.kernels.dense import add_block, block, eliminate, whiten
+from dsge_ss.kernels.jit import kernel, unsigned
+
+# Past this amplification of rounding errors, the ordinary filter takes over.
+_MOST_CANCELLATION = 1e5
+_ZERO = np.int64(0)
+
+
+@kernel
+def _low_rank_root(covariance: np.ndarray, sizes: np.ndarray, rank: int) -> np.ndarray:
+    """Return B' with ``B B' = covariance``, by pivoted Cholesky; `sizes` tell what is noise."""
+    k = len(covariance)
+    root = np.zeros((rank, k))
+    for row in range(rank):
+        pivot, best = 0, 0.0
+        for i in range(k):
+            if covariance[i, i] > best * sizes[i]:
+                pivot, best = i, covariance[i, i] / sizes[i]
+        if best < 1e-14:
+            break
+        scale = 1 / np.sqrt(covariance[pivot, pivot])
+        for i in range(k):
+            root[row, i] = scale * covariance[pivot, i]
+        gemm(-1.0, root[row : row + 1], FLIPPED, root[row : row + 1], AS_IS, 1.0, covariance)
+    return root
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def _absorb(top: np.ndarray, rows: np.ndarray, count: int, work: np.ndarray) -> None:
+    """Reflect `count` of `rows` into triangular `top`, so that their first columns vanish."""
+    rank, width = top.shape
+    for i in range(rank):
+        squares = 0.0
+        for j in range(count):
+            squares += rows[j, i] ** 2
+        if squares < 1e-280:
+            continue
+        length = np.sqrt(top[i, i] ** 2 + squares)
+        lead = top[i, i] + length
+        rest = range(unsigned(i + 1), unsigned(width))
+        for column in rest:
+            work[column] = lead * top[i, column]
+        for j in range(count):
+            weight = rows[j, i]
+            for column in rest:
+                work[column] += weight * rows[j, column]
+        for j in range(count):
+            weight = rows[j, i] / (lead * length)
+            for column in rest:
+                rows[j, column] -= weight * work[column]
+        top[i, i] = length
+        for column in rest:
+            top[i, column] = work[column] / length - top[i, column]
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def run(
+    data: np.ndarray,
+    phi: np.ndarray,
+    noise: np.ndarray,
+    rank: int,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+) -> float:
+    """Return the log likelihood of data without gaps, or NaN if it would be inaccurate.
+
+    `rank` is r. `mean`, one row, and `covariance` describe the state just before the sample.
+    """
+    (periods, p), k = data.shape, phi.shape[1]
+    floors, sizes, whitener = np.empty(p), np.empty(k), np.zeros((p, p))
+    for i in range(p):
+        floors[i] = noise[k + i, k + i] / _MOST_CANCELLATION
+    for i in range(k):
+        sizes[i] = noise[i, i] + 1e-300
+    log_determinant = whiten(block(noise, k, k + p, k, k + p), floors, whitener)
+    if np.isnan(log_determinant):
+        return np.nan
+    design = product(whitener, AS_IS, block(phi, k, k + p, _ZERO, k), AS_IS)
+    gain = product(whitener, AS_IS, block(noise, k, k + p, _ZERO, k), AS_IS)
+    hidden = block(noise, _ZERO, k, _ZERO, k)
+    gemm(-1.0, gain, FLIPPED, gain, AS_IS, 1.0, hidden)
+    root = _low_rank_root(hidden, sizes, rank)
+    # Every row vector v is kept as [v B, v], so `step` is [A B, A] and `seen` is [Z B, Z].
+    step, seen = np.zeros((k, rank + k)), np.zeros((p, rank + k))
+    add_block(step, _ZERO, rank, 1.0, block(phi, _ZERO, k, _ZERO, k))
+    gemm(-1.0, gain, FLIPPED, design, AS_IS, 1.0, step[:, rank:])
+    gemm(1.0, step[:, rank:], AS_IS, root, FLIPPED, 0.0, step[:, :rank])
+    add_block(seen, _ZERO, rank, 1.0, design)
+    gemm(1.0, design, AS_IS, root, FLIPPED, 0.0, seen[:, :rank])
+    whitened = product(data, AS_IS, whitener, FLIPPED)
+    pushes, evidence = product(whitened, AS_IS, gain, AS_IS), product(whitened, AS_IS, seen, AS_IS)
+
+    # `top` holds the Cholesky factor of I + B'S B and, beside it, its inverse times B'S.
+    information, top = np.zeros((k, k)), np.zeros((rank, rank + k))
+    for i in range(rank):
+        top[i, i] = 1.0
+    # The rows of U, then b.
+    rows, earlier = np.zeros((p + 1, rank + k)), np.empty((p + 1, rank + k))
+    add_block(rows, _ZERO, _ZERO, 1.0, seen)
+    work, pulled = np.empty(rank + k), np.empty(k)
+    logs, squares, gross = periods * (log_determinant + p * np.log(2 * np.pi)), 0.0, 0.0
+    for t in range(periods - 1, -1, -1):
+        b, push = rows[p], pushes[t]
+        for i in range(k):
+            pulled[i] = _dot(information[i], push)
+        for i in range(rank):
+            explained, along = b[i] / top[i, i], _dot(top[i, rank:], push)
+            logs += 2 * np.log(top[i, i])
+            squares -= explained**2
+            for j in range(unsigned(i), unsigned(rank + k)):
+                b[j] -= explained * top[i, j]
+            for j in range(k):
+                pulled[j] -= along * top[i, unsigned(rank + j)]
+        gained = _dot(pulled, push) + _dot(whitened[t], whitened[t])
+        squares += gained - 2 * _dot(b[rank:], push)
+        gross += gained
+        for j in range(k):
+            b[unsigned(rank + j)] -= pulled[j]
+        gemm(1.0, rows[:p, rank:], FLIPPED, rows[:p, rank:], AS_IS, 1.0, information)
+        _absorb(top, rows, p, work)
+        gemm(1.0, rows[:, rank:], AS_IS, step, AS_IS, 0.0, earlier)
+        rows, earlier = earlier, rows
+        for j in range(rank + k):
+            rows[p, j] += evidence[t, j]
+
+    b, system = block(rows, p, p + 1, rank, rank + k), np.zeros((k, k + 1))
+    squares -= _dot(b[0], mean[0])
+    gemm(-1.0, mean, AS_IS, information, AS_IS, 1.0, b)
+    gemm(1.0, covariance, AS_IS, information, AS_IS, 0.0, system[:, :k])
+    amplification = 0.0
+    for i in range(k):
+        amplification += abs(system[i, i])
+        system[i, i] += 1.0
+        system[i, k] = _dot(covariance[i], b[0])
+    logs += eliminate(system)
+    for i in range(k):
+        squares -= b[0, i] * (mean[0, i] + system[i, k])
+    is_accurate = amplification < _MOST_CANCELLATION and gross < _MOST_CANCELLATION * (
+        squares + periods
+    )
+    return -0.5 * (logs + squares) if is_accurate else np.nan
