@@ -153,11 +153,6 @@ def _call(function: str, inside: str) -> str:
     return rf"{name}\left({inside}\right)"
 
 
-def expression_latex(expression: Expression, definition: Definition) -> str:
-    """Return an expression over the definition's names as LaTeX, without dollar signs."""
-    return _Typesetter(definition).set(expression)
-
-
 def equation_latex(equation: Equation, definition: Definition) -> str:
     typesetter = _Typesetter(definition)
     return f"{typesetter.set(equation.left)} = {typesetter.set(equation.right)}"

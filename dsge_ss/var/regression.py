@@ -48,10 +48,6 @@ def companion(slopes: np.ndarray) -> np.ndarray:
     return np.vstack([slopes.T, np.eye(size - n, size)])
 
 
-def largest_root(slopes: np.ndarray) -> float:
-    return float(np.abs(np.linalg.eigvals(companion(slopes))).max())
-
-
 def require_enough(data: pd.DataFrame, lags: int, terms: int = 1, advice: str = "") -> None:
     """Refuse data on which the VAR's residuals would have a singular covariance matrix."""
     n, values = data.shape[1], data.to_numpy()
