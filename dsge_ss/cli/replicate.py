@@ -31,6 +31,9 @@ converge."""
 _REWORDED = {
     "pass a folder of tables": "give --data a folder of tables",
     " or other start_params": "",
+    "Use more particles, or particle_smoother": "Use more --particles",
+    "more particles or reruns": "more --particles or --reruns",
+    "llf_error": "its Monte Carlo error",
     ", which method='smc' suits": "",
 }
 
@@ -75,6 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     number(effort, "--maxiter", 0, "the most iterations from each start")
     number(effort, "--starts", 1, "of each search for a mode")
     number(effort, "--particles", 100, "of polansky's particle filter")
+    number(effort, "--reruns", 2, "of that filter, which are averaged")
     number(effort, "--jobs", 1, "processes for the chains (default: every core)")
     effort.add_argument(
         "--store",

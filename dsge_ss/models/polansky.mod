@@ -35,6 +35,10 @@
 @#define series = series + [("X", "x_dot", "Lambda_x"), ("M", "M_dot", "Lambda_x")]
 @#define series = series + [("YW", "yW_dot", "Lambda_x"), ("PIW", "Pi_W", "Pi_W_ss")]
 @#define series = series + [("CPI", "Pi_c", "Pi_ss"), ("G", "g_dot", "Lambda_y")]
+@#define marks = [S for (S, rate, mean) in series]
+@#define titles = ["Investment prices", "Export prices", "Import prices", "Wages", "Employment"]
+@#define titles = titles + ["Exchange rate", "Consumption", "Investment", "Exports", "Imports"]
+@#define titles = titles + ["Foreign demand", "Foreign prices", "CPI", "Government spending"]
 
 @#if levels
     @#define observed = "mes"
@@ -125,10 +129,11 @@ var
     k_forex      ${\kappa^{forex}}$ (long_name='Wedge in interest parity')
     mes_R        ${mes^R}$       (long_name='Interest rate, % a year')
     mes_RW       ${mes^{RW}}$    (long_name='Foreign interest rate, % a year')
-@#for (S, rate, mean) in series
-    dmes_@{S}    ${\Delta mes^{@{S}}}$ (long_name='Growth of series @{S}, %')
+@#for j in 1:length(series)
+    @#define S = marks[j]
+    dmes_@{S}    ${\Delta mes^{@{S}}}$ (long_name='@{titles[j]}, growth in %')
     @#if levels
-    mes_@{S}     ${mes^{@{S}}}$  (long_name='Series @{S}, 100 x log, less its trend')
+    mes_@{S}     ${mes^{@{S}}}$  (long_name='@{titles[j]}, 100 x log')
     @#endif
 @#endfor
 ;

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from dsge_ss import nonlinear
-from dsge_ss._messages import counted, listing
+from dsge_ss._messages import listing
 from dsge_ss.models import Polansky
 from dsge_ss.models.polansky import ASSUMED, DRIFT
 from dsge_ss.plots.curves import plot_series
 from dsge_ss.replications import sections
 from dsge_ss.replications.study import Effort, Estimate, Paper, Study, printed
+from dsge_ss.report.page import Section
 from dsge_ss.specification import Specification
 
 _PROCESSES = ["aO_dot", "aG_dot", "aR_dot", "k_euler", "k_forex"]
@@ -21,7 +22,12 @@ _RESPONDING = [
     *("dmes_C", "dmes_I", "dmes_X", "dmes_M", "dmes_L", "dmes_W"),
     *("dmes_CPI", "dmes_EX", "mes_R"),
 ]
-_ORDERS = {1: "Kalman smoother, first order", 2: "particle filter, second order"}
+# Each way to trace the drift: its title, its order and whether it smooths.
+_METHODS = {
+    "kalman": ("Kalman smoother, first order", 1, True),
+    "filter": ("Guided particle filter, second order", 2, False),
+    "smoother": ("Particle smoother, second order", 2, True),
+}
 
 
 def run(study: Study) -> None:
@@ -108,45 +114,47 @@ def _drift(study: Study, estimate: Estimate) -> None:
         section.paragraph(
             f"Six parameters follow AR(1) processes around our {estimate.point}. At first order "
             "the Kalman smoother traces them. At second order, where agents allow for the drift, "
-            f"the guided particle filter does, in {counted(effort.reruns, 'run')} of "
-            f"{effort.particles} particles."
+            f"{effort.reruns} runs of {effort.particles} particles do: from the data up to each "
+            "date, as in the paper, and from all the data, which is far more precise."
         )
-        traces = {}
-        for order, name in _ORDERS.items():
-            with section.attempt(f"The {name},"):
-                traces[name] = nonlinear.trace_drift(
+        traces: dict[str, nonlinear.DriftResults] = {}
+        for name, (title, order, smoothed) in _METHODS.items():
+            section.heading(title)
+            with section.attempt(title):
+                trace = traces[name] = nonlinear.trace_drift(
                     *(model, params, order, effort.particles, options.seed),
                     reruns=effort.reruns,
+                    smoothed=smoothed,
                     threads=options.jobs,
                 )
-        if not traces:
-            return
-        first, *others = traces.values()
-        figure = first.plot(against=others[0] if others else None)
-        section.figure("drift", figure, "Figures 4 and 6: the paths, with 90% bands.")
-        caption = "The paths; information is the share of a path's variance that the data remove."
-        table = pd.concat({name: trace.summary() for name, trace in traces.items()})
-        section.table("drift", table, caption)
-        paths = pd.concat({name: trace.mean for name, trace in traces.items()}, axis=1)
-        section.download("drift_paths", paths, "The paths.")
-        for name, trace in traces.items():
-            if run := trace.run:
-                section.paragraph(
-                    f"The log likelihood is {run.llf:.1f} at second order, with a Monte Carlo "
-                    f"error of {run.llf_error:.1f}, and {model.loglike(params):.1f} at first. The "
-                    f"median effective number of particles is {run.ess.median(axis=None):.0f}."
-                )
-            stem, table = f"correlations_{2 if run else 1}", trace.correlations()
-            caption = f"Figure 7, by the {name}: a parameter at t with a series at t + j."
-            section.figure(stem, table.plot(), caption, folded=not run)
-            section.download(stem, table, "These correlations.")
-        informed = [name for name in DRIFT if name not in first.uninformed]
-        study.page.verdict(
-            "Do parameters drift?",
-            f"The data remove at least a tenth of the variance of {listing(informed) or 'no path'}"
-            f", at first order. The flat paths of {listing(first.uninformed) or 'no others'} are "
-            "no evidence of stability. The paper finds movement in n_c and n_x.",
-        )
+                if run := trace.run:
+                    likelihood = f"{run.llf:.1f}, with a Monte Carlo error of {run.llf_error:.2g}"
+                else:
+                    likelihood = f"{model.loglike(params):.1f}"
+                section.paragraph(f"The log likelihood is {likelihood}.")
+                _paths(section, name, trace, traces.get("kalman") if run else None)
+        if kalman := traces.get("kalman"):
+            informed = [name for name in DRIFT if name not in kalman.uninformed]
+            answer = "At first order the data remove a tenth of the variance of the path of "
+            answer += f"{listing(informed) or 'no parameter'}."
+            if kalman.uninformed:
+                flat = listing(kalman.uninformed)
+                answer += f" They say almost nothing of {flat}, so flat paths prove no stability."
+            study.page.verdict("Do parameters drift?", f"{answer} The paper's n_c and n_x move.")
+
+
+def _paths(
+    section: Section, name: str, trace: nonlinear.DriftResults, other: nonlinear.DriftResults | None
+) -> None:
+    caption = f"Figure {6 if trace.run else 4}: the paths, with 90% bands."
+    section.figure(f"drift_{name}", trace.plot(against=other), caption)
+    caption = "Information is the share of a path's variance that the data remove."
+    section.table(f"drift_{name}", trace.summary(), caption)
+    section.download(f"paths_{name}", trace.mean, "The paths.")
+    table = trace.correlations()
+    caption = "Figure 7: correlations of a parameter at t with a series at t + j."
+    section.figure(f"correlations_{name}", table.plot(), caption, folded=name != "smoother")
+    section.download(f"correlations_{name}", table, "These correlations.")
 
 
 PAPER = Paper(

@@ -9,7 +9,7 @@ from dsge_ss.models import RemoVasicek
 from dsge_ss.plots.beside import plot_beside
 from dsge_ss.plots.responses import plot_responses
 from dsge_ss.replications import sections
-from dsge_ss.replications.study import Estimate, Paper, Study, printed
+from dsge_ss.replications.study import Effort, Estimate, Paper, Study, printed
 from dsge_ss.report.subject import batches
 
 _WEIGHTS = ["mu_y", "mu_r"]
@@ -66,7 +66,8 @@ def _estimates(study: Study, estimates: dict[str, Estimate]) -> None:
         study.page.verdict(
             "What does the bank want?",
             "Beside 1 on inflation, the paper's weights on output and on smoothing the interest "
-            f"rate are 0.08 and 0.53. Ours are: {'; '.join(weights)}.",
+            f"rate are 0.08 and 0.53. Ours are: {'; '.join(weights)}. The errors are those of "
+            "measurement, which the paper has but gives no sizes for.",
         )
         counts = [
             f"{sections.inside(table.iloc[:, 0], paper).sum()} {name}"
@@ -162,4 +163,5 @@ PAPER = Paper(
     "Commitment Policy in NOEM DSGE Framework",
     RemoVasicek,
     run,
+    Effort(target_accept=0.95),
 )

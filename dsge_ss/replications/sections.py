@@ -82,7 +82,7 @@ def chains(section: Section, estimate: Estimate, name: str = "") -> None:
     for remark in estimate.remarks:
         section.remark(remark)
     starts = counted(len(estimate.mode.mle_retvals["start_values"]), "start")
-    peaks = listing(f"{height:.2f}" for height in estimate.peaks)
+    peaks = " or ".join(f"{height:.2f}" for height in estimate.peaks)
     section.paragraph(f"From {starts}, the search for the mode reached a log posterior of {peaks}.")
     if posterior is None:
         return
