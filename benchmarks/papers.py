@@ -1,7 +1,7 @@
 """`loglike` of the Slanicay and Grith models beside Dynare's, solution included.
 
 Slanicay's 46 quarters are simulated, since five of his series are not packaged. Grith's 140 are
-the packaged series from the first quarter in which none is missing.
+the packaged series, twice: from the thesis's first quarter, and from the first without a gap.
 """
 
 import itertools
@@ -12,8 +12,8 @@ import dsge_ss as ds
 from benchmarks.harness import cpu_seconds, dynare_loglike, has_dynare, report
 
 
-def compare(model: ds.DSGE, options: str, target: float) -> None:
-    name, start = type(model).__name__, model.start_params.to_numpy()
+def compare(name: str, model: ds.DSGE, options: str, target: float) -> None:
+    start = model.start_params.to_numpy()
     # No call repeats the point before it, so nothing is reused.
     points = itertools.cycle([start, start * (1 - 1e-6)])
     ours = cpu_seconds(lambda: model.loglike(next(points)), calls=10)
@@ -34,8 +34,11 @@ def compare(model: ds.DSGE, options: str, target: float) -> None:
 def main() -> None:
     slanicay, grith = ds.models.Slanicay, ds.models.Grith
     spec = slanicay.specification()
-    compare(slanicay(spec.solve().simulate(46, rng=1)[list(spec.observables)]), "", 20)
-    compare(grith(grith.data(start="1971Q2", end="2006Q1")), ", lik_init=2", 15)
+    simulated = spec.solve().simulate(46, rng=1)[list(spec.observables)]
+    compare("Slanicay", slanicay(simulated), "", 20)
+    for first, last in (("1970Q2", "2005Q1"), ("1971Q2", "2006Q1")):
+        model = grith(grith.data(start=first, end=last))
+        compare(f"Grith from {first}", model, ", lik_init=2", 15)
 
 
 if __name__ == "__main__":
