@@ -1,5 +1,6 @@
 """The likelihood, its gradient and `fit` on Smets-Wouters, 230 quarters."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -7,6 +8,7 @@ import time
 import tracemalloc
 from itertools import cycle
 from os import environ
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -29,6 +31,7 @@ PEER_SECONDS = 7.5e-3
 
 FIRST_USE = """
 import time, dsge_ss as ds
+from dsge_ss import DSGE
 start = time.process_time()
 model = ds.models.SmetsWouters(ds.datasets.smets_wouters())
 model.loglike(model.start_params)
@@ -61,9 +64,9 @@ def likelihood() -> None:
     scatter = 0.3 * np.random.default_rng(0).standard_normal((200, len(results.params)))
     points = results.params.to_numpy() + scatter * results.bse.to_numpy()
     fresh = cycle([point for point in points if np.isfinite(model.loglike(point))])
-    ours = cpu_seconds(lambda: model.loglike(next(fresh)), 200)
+    ours = cpu_seconds(lambda: model.loglike(next(fresh)), 50, 100)
     report("loglike at new parameters, microseconds", 1e6 * ours)
-    stock = cpu_seconds(stock_filter(model, points[0]).ssm.loglike, 20)
+    stock = cpu_seconds(stock_filter(model, points[0]).ssm.loglike, 5, 100)
     report("times faster than statsmodels' filter", stock / ours, at_least=8, detail=_ms(stock))
     report("times faster than the recorded Python peer", PEER_SECONDS / ours, at_least=15)
     if has_dynare():
@@ -72,7 +75,7 @@ def likelihood() -> None:
         assert np.isclose(dynare["log_posterior"], model.loglike(start) + model.log_prior(start))
         seconds = dynare["seconds"]
         report("times faster than Dynare", seconds / ours, at_least=100, detail=_ms(seconds))
-    both = cpu_seconds(lambda: model.score(next(fresh)), 200)
+    both = cpu_seconds(lambda: model.score(next(fresh)), 50, 100)
     report("value and gradient, in loglikes", both / ours, at_most=4, detail=_ms(both))
 
 
@@ -134,14 +137,17 @@ def scaling() -> None:
 
 
 def importing() -> None:
-    def seconds(module: str) -> float:
+    def seconds(statement: str) -> float:
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+        subprocess.run([sys.executable, "-c", statement], check=True)
         return time.perf_counter() - start
 
-    pairs = [(seconds("dsge_ss"), seconds("statsmodels.tsa.statespace.mlemodel")) for _ in range(7)]
-    ours, stock = np.min(pairs, axis=0)
-    report("import, in imports of statsmodels' module", ours / stock, at_most=1.3, detail=_ms(ours))
+    compileall.compile_dir(Path(ds.__file__).parent, quiet=1)  # As installing does.
+    statements = ("import dsge_ss", "from dsge_ss import DSGE", f"import {MLEModel.__module__}")
+    *ours, stock = np.min([list(map(seconds, statements)) for _ in range(7)], axis=0)
+    for statement, time_taken in zip(statements, ours, strict=False):
+        what = f"{statement}, in imports of statsmodels'"
+        report(what, time_taken / stock, at_most=1.3, detail=f"{time_taken:.2f} s")
 
 
 def _ms(seconds: float) -> str:

@@ -16,7 +16,7 @@ def compare(name: str, model: ds.DSGE, options: str, target: float) -> None:
     start = model.start_params.to_numpy()
     # No call repeats the point before it, so nothing is reused.
     points = itertools.cycle([start, start * (1 - 1e-6)])
-    ours = cpu_seconds(lambda: model.loglike(next(points)), calls=10)
+    ours = cpu_seconds(lambda: model.loglike(next(points)), calls=5, batches=70)
     report(f"{name}, {model.nobs} quarters: loglike, ms", 1e3 * ours)
     if not has_dynare():
         print("Dynare is not installed, so there is nothing to compare with.")

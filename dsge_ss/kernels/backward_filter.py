@@ -38,9 +38,10 @@ def _low_rank_root(covariance: np.ndarray, sizes: np.ndarray, rank: int) -> np.n
 
 
 @kernel(fastmath={"contract", "reassoc"})
-def _absorb(top: np.ndarray, rows: np.ndarray, count: int, work: np.ndarray) -> None:
+def _absorb(top: np.ndarray, rows: np.ndarray, count: int) -> None:
     """Reflect `count` of `rows` into triangular `top`, so that their first columns vanish."""
     rank, width = top.shape
+    weights, work = np.empty((1, count)), np.empty((1, width))
     for i in range(rank):
         squares = 0.0
         for j in range(count):
@@ -49,20 +50,14 @@ def _absorb(top: np.ndarray, rows: np.ndarray, count: int, work: np.ndarray) -> 
             continue
         length = np.sqrt(top[i, i] ** 2 + squares)
         lead = top[i, i] + length
-        rest = range(unsigned(i + 1), unsigned(width))
-        for column in rest:
-            work[column] = lead * top[i, column]
         for j in range(count):
-            weight = rows[j, i]
-            for column in rest:
-                work[column] += weight * rows[j, column]
-        for j in range(count):
-            weight = rows[j, i] / (lead * length)
-            for column in rest:
-                rows[j, column] -= weight * work[column]
-        top[i, i] = length
-        for column in rest:
-            top[i, column] = work[column] / length - top[i, column]
+            weights[0, j] = rows[j, i]
+        for column in range(width):
+            work[0, column] = lead * top[i, column]
+        gemm(1.0, weights, AS_IS, rows, AS_IS, 1.0, work)
+        gemm(-1 / (lead * length), weights, FLIPPED, work, AS_IS, 1.0, rows[:count])
+        for column in range(unsigned(i), unsigned(width)):
+            top[i, column] = work[0, column] / length - top[i, column]
 
 
 @kernel(fastmath={"contract", "reassoc"})
@@ -71,6 +66,16 @@ def _dot(a: np.ndarray, b: np.ndarray) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def _times_symmetric(lower: np.ndarray, vector: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(vector)):
+        total, entry = lower[i, i] * vector[i], vector[i]
+        for j in range(unsigned(i)):
+            total += lower[i, j] * vector[j]
+            out[j] += lower[i, j] * entry
+        out[i] = total
 
 
 @kernel
@@ -117,12 +122,11 @@ def run(
     # The rows of U, then b.
     rows, earlier = np.zeros((p + 1, rank + k)), np.empty((p + 1, rank + k))
     add_block(rows, _ZERO, _ZERO, 1.0, seen)
-    work, pulled = np.empty(rank + k), np.empty(k)
+    pulled = np.empty(k)
     logs, squares, gross = periods * (log_determinant + p * np.log(2 * np.pi)), 0.0, 0.0
     for t in range(periods - 1, -1, -1):
         b, push = rows[p], pushes[t]
-        for i in range(k):
-            pulled[i] = _dot(information[i], push)
+        _times_symmetric(information, push, pulled)
         for i in range(rank):
             explained, along = b[i] / top[i, i], _dot(top[i, rank:], push)
             logs += 2 * np.log(top[i, i])
@@ -136,13 +140,19 @@ def run(
         gross += gained
         for j in range(k):
             b[unsigned(rank + j)] -= pulled[j]
-        gemm(1.0, rows[:p, rank:], FLIPPED, rows[:p, rank:], AS_IS, 1.0, information)
-        _absorb(top, rows, p, work)
+        for low in range(0, k, 24):  # Only the lower triangle is read.
+            high = min(low + 24, k)
+            left, right = rows[:p, rank + low : rank + high], rows[:p, rank : rank + high]
+            gemm(1.0, left, FLIPPED, right, AS_IS, 1.0, information[low:high, :high])
+        _absorb(top, rows, p)
         gemm(1.0, rows[:, rank:], AS_IS, step, AS_IS, 0.0, earlier)
         rows, earlier = earlier, rows
         for j in range(rank + k):
             rows[p, j] += evidence[t, j]
 
+    for i in range(k):
+        for j in range(i):
+            information[j, i] = information[i, j]
     b, system = block(rows, p, p + 1, rank, rank + k), np.zeros((k, k + 1))
     squares -= _dot(b[0], mean[0])
     gemm(-1.0, mean, AS_IS, information, AS_IS, 1.0, b)

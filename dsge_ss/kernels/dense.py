@@ -29,6 +29,15 @@ def add_block(target: np.ndarray, top: int, left: int, scale: float, source: np.
 
 
 @kernel
+def transpose(matrix: np.ndarray) -> np.ndarray:
+    out = np.empty((matrix.shape[1], matrix.shape[0]))
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            out[j, i] = matrix[i, j]
+    return out
+
+
+@kernel
 def symmetrize(matrix: np.ndarray) -> None:
     for i in range(len(matrix)):
         for j in range(i):

@@ -9,15 +9,20 @@ solution is the rule ``y = [G H] [s(-1); e]``; its rows for f and s give ``f = X
 import numpy as np
 
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
-from dsge_ss.kernels.dense import add_block, block, eliminate, norm, radius_is_below, stein
+from dsge_ss.kernels.dense import (
+    add_block,
+    block,
+    eliminate,
+    norm,
+    radius_is_below,
+    stein,
+    transpose,
+)
 from dsge_ss.kernels.jit import kernel
 
 # Roots this near the unit circle are unit roots, and count as stable. Dynare's default.
 UNIT_ROOT_TOLERANCE = 1e-6
 
-# STATIONARY proves that the solution is stable and unique. With CHECK_ROOTS it is so if T has no
-# explosive root. UNSURE leaves everything to QZ.
-STATIONARY, CHECK_ROOTS, UNSURE = range(3)
 
 _ZERO = np.int64(0)
 
@@ -53,26 +58,32 @@ def _stack(
 
 
 @kernel
+def _resolvent(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Return ``inv(I - X Y)``; NaN if there is none."""
+    k = len(x)
+    system = np.zeros((k, 2 * k))
+    gemm(-1.0, x, AS_IS, y, AS_IS, 0.0, system[:, :k])
+    for i in range(k):
+        system[i, i] += 1.0
+        system[i, k + i] = 1.0
+    if np.isnan(eliminate(system)):
+        system.fill(np.nan)
+    return block(system, _ZERO, k, k, 2 * k)
+
+
+@kernel
 def double(e: np.ndarray, y: np.ndarray, x: np.ndarray, f: np.ndarray, most_steps: int) -> bool:
     """Solve ``s(+1) = E s + Y z(+1)``, ``z = X s + F z(+1)`` for ``z = X s``, in place.
 
     Each step eliminates every other date, so the horizon doubles. Says whether it converged.
     """
-    k = len(x)
     for _ in range(most_steps):
         size = norm(e) * norm(f)
         if size < 1e-14:
             return True
         if not size < 1e30:
             break
-        system = np.zeros((k, 2 * k))
-        gemm(-1.0, x, AS_IS, y, AS_IS, 0.0, system[:, :k])
-        for i in range(k):
-            system[i, i] += 1.0
-            system[i, k + i] = 1.0
-        if np.isnan(eliminate(system)):
-            break
-        inverse = block(system, _ZERO, k, k, 2 * k)
+        inverse = _resolvent(x, y)
         ahead = product(inverse, AS_IS, f, AS_IS)
         behind = product(inverse, AS_IS, product(x, AS_IS, e, AS_IS), AS_IS)
         carried = product(e, AS_IS, y, AS_IS)
@@ -84,33 +95,82 @@ def double(e: np.ndarray, y: np.ndarray, x: np.ndarray, f: np.ndarray, most_step
 
 
 @kernel
-def complete(
+def _pick(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    out = np.empty((len(rows), len(columns)))
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            out[i, j] = matrix[rows[i], columns[j]]
+    return out
+
+
+@kernel
+def _split_states(e: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the states that expectations reach, through any chain, and then the others."""
+    m = len(e)
+    order, is_reached, count = np.empty(m, np.int64), np.zeros(m, np.bool_), 0
+    for i in range(m):
+        for j in range(y.shape[1]):
+            is_reached[i] |= y[i, j] != 0.0
+        if is_reached[i]:
+            order[count], count = i, count + 1
+    done = 0
+    while done < count:
+        for i in range(m):
+            if not is_reached[i] and e[i, order[done]] != 0.0:
+                is_reached[i], order[count], count = True, i, count + 1
+        done += 1
+    for i in range(m):
+        if not is_reached[i]:
+            order[done], done = i, done + 1
+    return order[:count], order[count:]
+
+
+@kernel
+def _double_endogenous(e: np.ndarray, y: np.ndarray, x: np.ndarray, f: np.ndarray) -> bool:
+    """As `double`, which runs without the exogenous states; their part of X is then linear."""
+    inner, outer = _split_states(e, y)
+    k, every = len(x), np.arange(len(x))
+    x_inner, y_inner = _pick(x, every, inner), _pick(y, inner, every)
+    if not double(_pick(e, inner, inner), y_inner.copy(), x_inner, f, np.int64(24)):
+        return False
+    feedback = product(f, AS_IS, _resolvent(x_inner, y_inner), AS_IS)
+    direct = _pick(x, every, outer)
+    pushed = product(x_inner, AS_IS, _pick(e, inner, outer), AS_IS)
+    gemm(1.0, feedback, AS_IS, pushed, AS_IS, 1.0, direct)
+    x_outer = stein(feedback, transpose(_pick(e, outer, outer)), direct)
+    for i in range(k):
+        for j in range(len(inner)):
+            x[i, inner[j]] = x_inner[i, j]
+        for j in range(len(outer)):
+            x[i, outer[j]] = x_outer[i, j]
+    return True
+
+
+@kernel
+def _complete(
     values: np.ndarray,
     entries: np.ndarray,
     forward: np.ndarray,
     states: np.ndarray,
     x: np.ndarray,
     rule: np.ndarray,
-) -> int:
-    """Fill `rule` from the expectations ``f = X s(-1)``, and say what can be proved of it."""
+) -> bool:
+    """Fill `rule` from the expectations ``f = X s(-1)``; the result is that of `solve`."""
     n, k_forward, k_states = len(rule), len(forward), len(states)
     first = n + k_forward
     system = _stack(values, entries, n, states, x, first + rule.shape[1])
     rule.fill(np.nan)
     if np.isnan(eliminate(system)):
-        return UNSURE
+        return False
     for i in range(n):
         for j in range(rule.shape[1]):
             rule[i, j] = system[i, first + j]
     error = take(rule, forward, _ZERO, k_states)
     add_block(error, _ZERO, _ZERO, -1.0, x)
     if not (norm(error) <= 1e-11 * (1.0 + norm(x)) and np.isfinite(norm(rule))):
-        return UNSURE
+        return False
     # The model's other roots are the reciprocals of this block's eigenvalues.
-    if not radius_is_below(take(system, forward, n, first), 1 / (1 + UNIT_ROOT_TOLERANCE)):
-        return UNSURE
-    transition = take(rule, states, _ZERO, k_states)
-    return STATIONARY if radius_is_below(transition, 1 - UNIT_ROOT_TOLERANCE) else CHECK_ROOTS
+    return radius_is_below(take(system, forward, n, first), 1 / (1 + UNIT_ROOT_TOLERANCE))
 
 
 @kernel
@@ -121,23 +181,24 @@ def solve(
     states: np.ndarray,
     guess: np.ndarray,
     rule: np.ndarray,
-) -> int:
-    """Fill `rule` by doubling from the `guess` for X, and say what can be proved of it.
+) -> bool:
+    """Fill `rule` by doubling from the `guess` for X, and say whether that worked.
 
+    True proves that the rule solves the model, and that all roots but those of T are explosive.
     Almost any guess will do. Zero keeps the system sparse but fails when B is singular.
     """
     n = len(rule)
     first, width = n + len(forward), n + len(forward) + len(states)
     system = _stack(values, entries, n, states, guess, width)
     if np.isnan(eliminate(system)):
-        return UNSURE
+        return False
     x = take(system, forward, first, width)
     add_block(x, _ZERO, _ZERO, -1.0, guess)
     e, y = take(system, states, first, width), take(system, states, n, first)
-    if not double(e, y, x, take(system, forward, n, first), np.int64(24)):
-        return UNSURE
+    if not _double_endogenous(e, y, x, take(system, forward, n, first)):
+        return False
     add_block(x, _ZERO, _ZERO, 1.0, guess)
-    return complete(values, entries, forward, states, x, rule)
+    return _complete(values, entries, forward, states, x, rule)
 
 
 @kernel

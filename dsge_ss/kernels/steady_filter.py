@@ -13,7 +13,16 @@ The system is written as in `kalman`, with ``Phi = [T; Z]``.
 import numpy as np
 
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
-from dsge_ss.kernels.dense import add_block, block, eliminate, norm, stein, symmetrize, whiten
+from dsge_ss.kernels.dense import (
+    add_block,
+    block,
+    eliminate,
+    norm,
+    stein,
+    symmetrize,
+    transpose,
+    whiten,
+)
 from dsge_ss.kernels.first_order import double
 from dsge_ss.kernels.jit import kernel
 from dsge_ss.kernels.kalman import predict, pull_back_update
@@ -21,15 +30,6 @@ from dsge_ss.kernels.kalman import predict, pull_back_update
 # Past this amplification of rounding errors, the ordinary filter takes over.
 _MOST_CANCELLATION = 1e6
 _ZERO = np.int64(0)
-
-
-@kernel
-def _transpose(matrix: np.ndarray) -> np.ndarray:
-    out = np.empty((matrix.shape[1], matrix.shape[0]))
-    for i in range(matrix.shape[0]):
-        for j in range(matrix.shape[1]):
-            out[j, i] = matrix[i, j]
-    return out
 
 
 @kernel
@@ -65,7 +65,7 @@ def riccati(phi: np.ndarray, noise: np.ndarray, start: np.ndarray) -> np.ndarray
     add_block(coupling, _ZERO, _ZERO, -1.0, information)
     steps = np.int64(15)
     if np.isnan(log_determinant) or not double(
-        _transpose(closed_loop), coupling, change, closed_loop, steps
+        transpose(closed_loop), coupling, change, closed_loop, steps
     ):
         change.fill(np.nan)
         return change
@@ -115,7 +115,7 @@ def _sweep(
     gemm(-1.0, states, AS_IS, design, FLIPPED, 1.0, surprises)
     weighted = product(surprises, AS_IS, precision, AS_IS)
     gemm(1.0, weighted, AS_IS, design, AS_IS, 0.0, sums[:periods])
-    _recur(_transpose(closed_loop), sums, FLIPPED)
+    _recur(transpose(closed_loop), sums, FLIPPED)
     return states, surprises, weighted, sums
 
 
@@ -264,7 +264,7 @@ def pull_back(
     if fixed_point_moves:
         d_fixed = product(phi, FLIPPED, product(d_joint, AS_IS, phi, AS_IS), AS_IS)
         add_block(d_fixed, _ZERO, _ZERO, -1.0, d_covariance)
-        backwards = _transpose(closed_loop)
+        backwards = transpose(closed_loop)
         pull_back_update(stein(backwards, backwards, d_fixed), gain, d_joint)
         gemm(2.0, product(d_joint, AS_IS, phi, AS_IS), AS_IS, fixed_point, AS_IS, 1.0, d_phi)
     add_block(d_noise, _ZERO, _ZERO, 1.0, d_joint)

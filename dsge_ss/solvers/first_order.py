@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsge_ss.kernels import first_order as kernels
+from dsge_ss.kernels.dense import radius_is_below
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
 from dsge_ss.solvers import qz
 from dsge_ss.symbolic.model import CompiledModel
@@ -30,25 +31,27 @@ class FirstOrderSolver:
         self._shape = (len(model.all_variables), len(model.states) + len(model.shocks))
         shape = (len(model.forward), len(model.states))
         self._guesses = [np.zeros(shape), np.random.default_rng(0).uniform(-0.3, 0.3, shape)]
+        self._expects_unit_roots = False
 
-    def adapt_to(self, jacobian: np.ndarray) -> None:
-        """From now on, try first a guess from which doubling works at this Jacobian."""
-        matrix = np.empty(self._shape)
-        if kernels.solve(jacobian, *self._structure, self._guesses[0], matrix) == kernels.UNSURE:
-            self._guesses = self._guesses[::-1]
+    def adapt_to(self, jacobian: np.ndarray, rule: Rule) -> None:
+        """From now on, skip the attempts that fail at this Jacobian, whose solution is `rule`."""
+        self._expects_unit_roots = not rule.is_stationary
+        if not kernels.solve(jacobian, *self._structure, self._guesses[0], np.empty(self._shape)):
+            self._guesses.reverse()
 
     def solve(self, jacobian: np.ndarray) -> Rule | None:
         """Return the unique stable rule for these entries of the Jacobian, if there is one."""
-        matrix = np.empty(self._shape)
+        matrix, states = np.empty(self._shape), self.model.states
         for guess in self._guesses:
-            status = kernels.solve(jacobian, *self._structure, guess, matrix)
-            if status == kernels.CHECK_ROOTS:
-                radius = self._radius(matrix)
+            if kernels.solve(jacobian, *self._structure, guess, matrix):
+                transition = kernels.take(matrix, states, 0, len(states))
+                inside = 1 - UNIT_ROOT_TOLERANCE
+                if not self._expects_unit_roots and radius_is_below(transition, inside):
+                    return Rule(matrix, True)
+                radius = spectral_radius(transition)
                 if radius < 1 + UNIT_ROOT_TOLERANCE:
-                    return Rule(matrix, radius < 1 - UNIT_ROOT_TOLERANCE)
+                    return Rule(matrix, radius < inside)
                 break
-            if status == kernels.STATIONARY:
-                return Rule(matrix, True)
         return self.solve_by_qz(jacobian)
 
     def solve_by_qz(self, jacobian: np.ndarray) -> Rule | None:
@@ -65,11 +68,9 @@ class FirstOrderSolver:
         except np.linalg.LinAlgError:
             return None
         matrix = np.ascontiguousarray(matrix)
-        return Rule(matrix, self._radius(matrix) < 1 - UNIT_ROOT_TOLERANCE)
+        radius = spectral_radius(matrix[model.states, : len(model.states)])
+        return Rule(matrix, radius < 1 - UNIT_ROOT_TOLERANCE)
 
     def pull_back(self, jacobian: np.ndarray, rule: Rule, d_rule: np.ndarray) -> np.ndarray:
         """Turn a gradient in the rule's matrix into one in the Jacobian's entries."""
         return kernels.pull_back(jacobian, *self._structure, rule.matrix, d_rule)
-
-    def _radius(self, matrix: np.ndarray) -> float:
-        return spectral_radius(matrix[self.model.states, : len(self.model.states)])

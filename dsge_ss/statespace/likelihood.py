@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsge_ss.errors import SolutionError
+from dsge_ss.kernels.assembly import assemble
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.solvers.first_order import Rule
 from dsge_ss.solvers.solver import Linearization, Solver
@@ -77,7 +78,9 @@ class Likelihood:
             self._known = initialization if isinstance(initialization, Known) else None
 
         gaps = np.flatnonzero(np.isnan(data).any(axis=1))
-        head = max(1, burn, int(gaps.max(initial=-1)) + 1)
+        # A wide start would trip the backward filter's guard against cancellation; two periods
+        # narrow it.
+        head = max(2 if self._known else 1, burn, int(gaps.max(initial=-1)) + 1)
         self._head = head if len(data) - head >= _LEAST_TAIL else len(data)
         # Settled once, so that a value never depends on which were computed before it.
         self._try_riccati = len(data) - head >= _LEAST_RICCATI_TAIL
@@ -90,11 +93,10 @@ class Likelihood:
 
     def solve(self, values: np.ndarray, explain: bool) -> Solved:
         at = self.solver.linearize(values, explain)
-        rule, k = self.solver.rule(at, explain), self._k
-        phi, loadings = rule.matrix[self._rows, :k], rule.matrix[self._rows, k:]
-        noise = loadings @ at.shock_cov @ loadings.T
-        noise[k:, k:] += at.error_cov
-        data = self.data - at.steady_state[self.observed]
+        rule = self.solver.rule(at, explain)
+        data, phi, noise, loadings = assemble(
+            rule.matrix, self._rows, at.steady_state, at.shock_cov, at.error_cov, self.data
+        )
         if self.has_trends:
             data -= np.outer(self.dates, at.trends)
         system = System(data, phi, noise, at.error_cov)

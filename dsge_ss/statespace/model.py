@@ -122,7 +122,7 @@ class DSGE(Estimation, MLEModel):
         with suppress(SolutionError):
             solved = self._cached_likelihood.solve(self._reference, explain=False)
             self._refuse_singularity(solved)
-            self._solver.first_order.adapt_to(solved.at.jacobian)
+            self._solver.first_order.adapt_to(solved.at.jacobian, solved.rule)
         self._own_attributes = set(self.__dict__) - inherited | {"_own_attributes"}
         checks.warn_about_model(self)
 
