@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dsge_ss._arguments import generator, one_of
+from dsge_ss._interrupts import interruptible
 from dsge_ss.bayes import mode, settings, workers
 from dsge_ss.bayes.density import Density, require_model_priors, require_priors, unpack
 from dsge_ss.bayes.diagnostics import MOST_CHECKED
@@ -26,6 +27,7 @@ from dsge_ss.statespace.results import DSGEResults
 _NOISE_TRIALS = 12
 
 
+@interruptible()
 def sample(
     model: DSGE | DSGEResults,
     draws: int | None = None,
@@ -120,6 +122,7 @@ def sample(
     start = estimate if start_params is None else start_params
     model_state = storage.model_state(model)
 
+    @interruptible()
     def draw_into(sink: workers.Sink, run: Run) -> None:
         sampler = run.sampler(run.density(model_state, likelihood))
         workers.Scheduler(sampler, run.seed, sink).run(n_jobs, client, progress, wanted["method"])

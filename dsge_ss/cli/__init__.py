@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from dsge_ss._interrupts import interruptible
 from dsge_ss._version import __version__
 from dsge_ss.errors import DSGEError, DSGEWarning
 
@@ -60,7 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("default", DSGEWarning)
         warnings.showwarning = _show_warning
         try:
-            return import_module(f"dsge_ss.cli.{arguments.command}").execute(arguments)
+            with interruptible():
+                return import_module(f"dsge_ss.cli.{arguments.command}").execute(arguments)
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except DSGEError as error:

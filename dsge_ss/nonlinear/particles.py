@@ -13,6 +13,7 @@ import joblib
 import numpy as np
 
 from dsge_ss._arguments import generator, one_of, whole_number
+from dsge_ss._interrupts import interruptible
 from dsge_ss.errors import DSGEWarning, EstimationError, SolutionError, UnsupportedError
 from dsge_ss.kernels.jit import one_blas_thread
 from dsge_ss.nonlinear import inputs, summaries
@@ -193,6 +194,7 @@ def _workers(threads: int) -> Iterator[Mapper]:
                 yield pool.map
 
 
+@interruptible()
 def run_particles(
     source: Any,
     params: Any,

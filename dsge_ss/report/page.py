@@ -15,6 +15,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
+from dsge_ss._interrupts import interruptible
 from dsge_ss.errors import DSGEError, DSGEWarning
 from dsge_ss.report import tables
 from dsge_ss.report.folder import PAGE, Folder
@@ -92,7 +93,8 @@ class Section:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DSGEWarning)
             try:
-                yield
+                with interruptible():
+                    yield
             except DSGEError as error:
                 failure = f"{what} could not be computed. {error}"
             except Exception as error:  # A fault of ours must not cost an hour's estimation.

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 from numpy.random import default_rng
 
+from dsge_ss._interrupts import interruptible
 from dsge_ss._messages import counted, listing, require_known
 from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, UnsupportedError
 from dsge_ss.language.definition import Definition
@@ -210,7 +211,8 @@ class _Walk:
         with plan.located(command.location, name):
             try:
                 self._check_command(command, options, "mode" in session.kept)
-                HANDLERS[name](session, command, options)
+                with interruptible():
+                    HANDLERS[name](session, command, options)
             except (DSGEError, OSError):
                 raise
             except MemoryError:

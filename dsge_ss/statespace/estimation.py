@@ -12,6 +12,7 @@ from statsmodels.tools import sm_exceptions
 from statsmodels.tools.tools import Bunch
 
 from dsge_ss._arguments import one_of, whole_number
+from dsge_ss._interrupts import interruptible
 from dsge_ss._messages import listing
 from dsge_ss.errors import ArgumentError, DataError, DSGEWarning, EstimationError, SolutionError
 from dsge_ss.kernels.jit import one_blas_thread
@@ -279,7 +280,7 @@ class Estimation:
             "maxiter": whole_number(maxiter, "maxiter", 0),
             "starts": whole_number(starts, "starts"),
         }
-        with one_blas_thread():
+        with one_blas_thread(), interruptible():
             target, first = self._first_point(start_params, transformed, includes_fixed, has_prior)
             mode = fitting.find_mode(
                 target, first, rng=rng, callback=callback, **settings, **kwargs

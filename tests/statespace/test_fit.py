@@ -1,3 +1,4 @@
+import signal
 import warnings
 
 import numpy as np
@@ -151,3 +152,22 @@ def test_low_memory():
 def test_bad_options(options, message):
     with pytest.raises(ds.DSGEError, match=message):
         ds.DSGE(SIMULATED, AR).fit(**options)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
+def test_an_interrupt_stays_an_interrupt_wherever_it_lands():
+    model = ds.DSGE(SIMULATED, AR)
+    model.fit()
+    earlier = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for trial in range(30):
+
+            def arm(_, delay=1e-4 + trial * 2e-5):
+                if signal.getitimer(signal.ITIMER_REAL)[0] == 0:
+                    signal.setitimer(signal.ITIMER_REAL, delay)
+
+            with pytest.raises(KeyboardInterrupt):
+                model.fit(starts=1000, rng=0, callback=arm)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, earlier)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dsge_ss as ds
+from dsge_ss import _pickles
 from tests.statespace.cases import random_model
 from tests.statespace.test_fit import AR, SIMULATED
 
@@ -71,4 +72,4 @@ def test_format_1_still_opens():
 
 def test_newer_format_is_refused():
     with pytest.raises(ds.errors.StoreError, match="Upgrade"):
-        ds._pickles.load("results", 2, {})
+        _pickles.load("results", 2, {})
