@@ -39,25 +39,33 @@ def _low_rank_root(covariance: np.ndarray, sizes: np.ndarray, rank: int) -> np.n
 
 @kernel(fastmath={"contract", "reassoc"})
 def _absorb(top: np.ndarray, rows: np.ndarray, count: int) -> None:
-    """Reflect `count` of `rows` into triangular `top`, so that their first columns vanish."""
+    """Reflect `count` of `rows` into triangular `top`, leaving junk in their first columns."""
     rank, width = top.shape
-    weights, work = np.empty((1, count)), np.empty((1, width))
+    vectors, moves = np.empty((rank, count)), np.empty((rank, width - rank))
+    for j in range(count):
+        for i in range(rank):
+            vectors[i, j] = rows[j, i]
+    # Find the Householder reflections on the first columns, then apply them all to the rest.
+    leads = np.empty(rank)
     for i in range(rank):
-        squares = 0.0
-        for j in range(count):
-            squares += rows[j, i] ** 2
-        if squares < 1e-280:
-            continue
-        length = np.sqrt(top[i, i] ** 2 + squares)
-        lead = top[i, i] + length
-        for j in range(count):
-            weights[0, j] = rows[j, i]
-        for column in range(width):
-            work[0, column] = lead * top[i, column]
-        gemm(1.0, weights, AS_IS, rows, AS_IS, 1.0, work)
-        gemm(-1 / (lead * length), weights, FLIPPED, work, AS_IS, 1.0, rows[:count])
-        for column in range(unsigned(i), unsigned(width)):
-            top[i, column] = work[0, column] / length - top[i, column]
+        length = np.sqrt(top[i, i] ** 2 + _dot(vectors[i], vectors[i]))
+        leads[i], top[i, i] = top[i, i] + length, length
+        for later in range(i + 1, rank):
+            move = (leads[i] * top[i, later] + _dot(vectors[i], vectors[later])) / length
+            top[i, later] = move - top[i, later]
+            for j in range(count):
+                vectors[later, j] -= move / leads[i] * vectors[i, j]
+    gemm(1.0, vectors, AS_IS, rows[:, rank:], AS_IS, 0.0, moves)
+    for i in range(rank):
+        for earlier in range(i):
+            overlap = _dot(vectors[i], vectors[earlier])
+            for j in range(width - rank):
+                moves[i, j] -= overlap * moves[earlier, j]
+        lead, rest, scale = leads[i], top[i, rank:], 1 / (leads[i] * top[i, i])
+        for j in range(width - rank):
+            moves[i, j] = scale * (moves[i, j] + lead * rest[j])
+            rest[j] = lead * moves[i, j] - rest[j]
+    gemm(-1.0, vectors, FLIPPED, moves, AS_IS, 1.0, rows[:count, rank:])
 
 
 @kernel(fastmath={"contract", "reassoc"})

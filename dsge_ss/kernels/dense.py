@@ -9,6 +9,9 @@ import numpy as np
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
 from dsge_ss.kernels.jit import kernel, unsigned
 
+# Back substitution goes by this many rows, so that BLAS does most of it.
+_PANEL = 8
+
 
 @kernel
 def block(matrix: np.ndarray, top: int, bottom: int, left: int, right: int) -> np.ndarray:
@@ -89,12 +92,17 @@ def eliminate(system: np.ndarray) -> float:
             if factor != 0.0:
                 for j in range(unsigned(k + 1), unsigned(width)):
                     system[i, j] -= factor * system[k, j]
-    for k in range(n - 1, 0, -1):
-        for i in range(k):
-            factor = system[i, k]
-            if factor != 0.0:
-                for j in range(unsigned(n), unsigned(width)):
-                    system[i, j] -= factor * system[k, j]
+    for high in range(n, 0, -_PANEL):
+        low = max(high - _PANEL, 0)
+        for k in range(high - 1, low, -1):
+            for i in range(low, k):
+                factor = system[i, k]
+                if factor != 0.0:
+                    for j in range(unsigned(n), unsigned(width)):
+                        system[i, j] -= factor * system[k, j]
+        if low > 0:
+            above, solved = system[:low, low:high], system[low:high, n:]
+            gemm(-1.0, above, AS_IS, solved, AS_IS, 1.0, system[:low, n:])
     return log_determinant
 
 

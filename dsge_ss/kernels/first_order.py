@@ -174,6 +174,33 @@ def _complete(
 
 
 @kernel
+def _merge_leads(system: np.ndarray, k_forward: int) -> np.ndarray:
+    """Factor the block -A of `system` as ``L mix``, put L in its first columns and return mix.
+
+    If fewer equations than variables look ahead, each equation's leads make one expectation.
+    """
+    n = len(system)
+    rows, count = np.empty(n, np.int64), 0
+    for i in range(n):
+        for j in range(k_forward):
+            if system[i, n + j] != 0.0:
+                rows[count], count = i, count + 1
+                break
+    mix = np.zeros((min(count, k_forward), k_forward))
+    for place in range(len(mix)):
+        if count >= k_forward:
+            mix[place, place] = 1.0
+            continue
+        leads, largest = system[rows[place], n : n + k_forward], 0.0
+        for j in range(k_forward):
+            largest = max(largest, abs(leads[j]))
+        for j in range(k_forward):
+            mix[place, j], leads[j] = leads[j] / largest, 0.0
+        leads[place] = largest
+    return mix
+
+
+@kernel
 def solve(
     values: np.ndarray,
     entries: np.ndarray,
@@ -187,17 +214,22 @@ def solve(
     True proves that the rule solves the model, and that all roots but those of T are explosive.
     Almost any guess will do. Zero keeps the system sparse but fails when B is singular.
     """
-    n = len(rule)
-    first, width = n + len(forward), n + len(forward) + len(states)
+    n, k_forward = len(rule), len(forward)
+    first, width = n + k_forward, n + k_forward + len(states)
     system = _stack(values, entries, n, states, guess, width)
+    mix = _merge_leads(system, k_forward)
     if np.isnan(eliminate(system)):
         return False
-    x = take(system, forward, first, width)
-    add_block(x, _ZERO, _ZERO, -1.0, guess)
-    e, y = take(system, states, first, width), take(system, states, n, first)
-    if not _double_endogenous(e, y, x, take(system, forward, n, first)):
+    # Now y = ahead z(+1) + behind s(-1), where z = mix (f - guess s(-1)).
+    merged = n + len(mix)
+    ahead, x = take(system, forward, n, merged), take(system, forward, first, width)
+    e, y = take(system, states, first, width), take(system, states, n, merged)
+    z = product(mix, AS_IS, x, AS_IS)
+    gemm(-1.0, mix, AS_IS, guess, AS_IS, 1.0, z)
+    if not _double_endogenous(e, y, z, product(mix, AS_IS, ahead, AS_IS)):
         return False
-    add_block(x, _ZERO, _ZERO, 1.0, guess)
+    expected = product(_resolvent(z, y), AS_IS, product(z, AS_IS, e, AS_IS), AS_IS)
+    gemm(1.0, ahead, AS_IS, expected, AS_IS, 1.0, x)
     return _complete(values, entries, forward, states, x, rule)
 
 
