@@ -16,12 +16,18 @@ def compare(name: str, model: ds.DSGE, options: str, target: float) -> None:
     start = model.start_params.to_numpy()
     # No call repeats the point before it, so nothing is reused.
     points = itertools.cycle([start, start * (1 - 1e-6)])
-    ours = cpu_seconds(lambda: model.loglike(next(points)), calls=5, batches=70)
+    text, times, runs = model._file().read_text(encoding="utf-8"), [], []
+    # A shared machine has slow spells, so the two sides take turns and each keeps its best.
+    for _ in range(3):
+        times.append(cpu_seconds(lambda: model.loglike(next(points)), calls=5, batches=70))
+        if has_dynare():
+            runs.append(dynare_loglike(text, model.data.orig_endog, options))
+    ours = min(times)
     report(f"{name}, {model.nobs} quarters: loglike, ms", 1e3 * ours)
-    if not has_dynare():
+    if not runs:
         print("Dynare is not installed, so there is nothing to compare with.")
         return
-    dynare = dynare_loglike(model._file().read_text(), model.data.orig_endog, options)
+    dynare = min(runs, key=lambda run: run["seconds"])
     value = model.loglike(start) + model.log_prior(start)
     # Dynare freezes its gain once that moves by under 1e-6.
     gap = np.abs(value / dynare["log_posterior"] - 1)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -27,12 +27,15 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 
 @cache
 def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Keep BLAS on one thread: on matrices this small, more only get in each other's way."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    pools = _thread_pools()
+    if all(pool.num_threads == 1 for pool in pools.lib_controllers):
+        return nullcontext()
+    return pools.limit(limits=1)
 
 
 class _CompilationNotice(event.Listener):

@@ -75,7 +75,7 @@ class Start:
 class KnownStart(Start):
     def __init__(self, system: System, known: Known, rows: np.ndarray) -> None:
         self._k = k = system.phi.shape[1]
-        self.joint = known.covariance[rows[:, None], rows]
+        self.joint = known.covariance.take(rows, axis=0).take(rows, axis=1)
         self.joint[k:, k:] += system.error_cov
         self.mean = known.mean[None, rows]
         if known.diffuse.size:
