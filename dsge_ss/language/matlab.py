@@ -27,6 +27,7 @@ MAX_STATEMENTS = 20_000
 _CAN_DO_ANYTHING = frozenset(
     {"eval", "evalc", "evalin", "assignin", "run", "set_param_value", "set_all_parameters"}
 )
+# Each is carried out by the method of `Matlab` that has its name after an underscore.
 _UNDERSTOOD = ("set_param_value", "load", "cd", "eval", "error", "datatomfile")
 _DESCRIPTIVE_FIELDS = ("name", "tex", "long")
 _TESTS = ("if", "elseif", "while", "switch", "for")

@@ -29,6 +29,7 @@ _TREND_OPTIONS = {
     "trend_var": ("growth_factor",),
     "log_trend_var": ("log_growth_factor",),
 }
+_ONLY_MATLAB = " It is only a MATLAB variable: add it to 'parameters' before giving it a value."
 
 
 def read_declaration(structure: Structure, keyword: str, statement: Statement) -> None:
@@ -104,8 +105,7 @@ def model_grammar(
     structure: Structure, statement: Statement, scalars: Container[str], *, python: bool = False
 ) -> Grammar:
     def explain(name: str) -> str:
-        advice = " It is only a MATLAB variable: add it to 'parameters' before giving it a value."
-        return advice if name in scalars else ""
+        return _ONLY_MATLAB if name in scalars else ""
 
     return Grammar(
         structure.kinds,
@@ -218,8 +218,7 @@ def read_steady_state(
     def explain(name: str) -> str:
         if structure.kinds.get(name) is Kind.LOCAL:
             return " The model's locals are not visible in the steady state: assign it here too."
-        advice = " It is only a MATLAB variable: add it to 'parameters' before giving it a value."
-        return advice if name in scalars else ""
+        return _ONLY_MATLAB if name in scalars else ""
 
     grammar = Grammar(scope, python=python, explain=explain)
     for statement in body:

@@ -47,11 +47,9 @@ def dotted_name(statement: Statement) -> str:
 class Calculator:
     """Evaluates from the cursor of `statement` on. Bad syntax is a `ParseError`."""
 
-    def __init__(self, statement: Statement, scope: Scope, *, python: bool = False) -> None:
+    def __init__(self, statement: Statement, scope: Scope) -> None:
         self._statement = statement
         self._scope = scope
-        self._powers = ("^", "**") if python else ("^", ".^", "**")
-        self._python = python
         self._depth = 0
 
     def expression(self, least: int = 0) -> Datum:
@@ -72,11 +70,9 @@ class Calculator:
         while statement.peek() in ("+", "-", "~", "!"):
             signs.append(statement.take())
         value = self._primary()
-        while not is_exponent and statement.peek() in self._powers:
+        while not is_exponent and statement.peek() in ("^", ".^", "**"):
             statement.index += 1
             value = self._binary("^", value, self.operand(is_exponent=True))
-            if self._python and statement.peek() in self._powers:
-                raise statement.error("a^b^c is ambiguous. Write (a^b)^c or a^(b^c).")
         for sign in reversed(signs):
             value = self._binary(sign if sign in "+-" else "==", 0.0, value)
         return value

@@ -7,7 +7,7 @@ rest of the file is then read with them::
     for index in range(len(script.commands)):
         command = script.commands[index]
         ...
-        script = script.with_results(index, estimates)
+        script = script.with_many_results({index: estimates})
 """
 
 from __future__ import annotations
@@ -133,16 +133,12 @@ class Script:
         """The model at the end of the file."""
         return assemble(self._structure, self._last, self._text.name)
 
-    def with_results(self, index: int, values: Mapping[str, float]) -> Script:
-        """Read the file again, knowing the `values` that ``commands[index]`` leaves behind.
+    def with_many_results(self, results: Mapping[int, Mapping[str, float]]) -> Script:
+        """Read the file again, knowing the values ``results[i]`` that ``commands[i]`` leaves.
 
         They are parameters, ``stderr.*`` and ``corr.*``, or the steady states of variables.
         Later assignments see them, and replace them, as they would in Dynare.
         """
-        return self.with_many_results({index: values})
-
-    def with_many_results(self, results: Mapping[int, Mapping[str, float]]) -> Script:
-        """As `with_results`, for the commands at several positions in one reading."""
         numbers = {i: {name: float(x) for name, x in each.items()} for i, each in results.items()}
         return Script(self._text, {**self._results, **numbers})
 

@@ -63,7 +63,7 @@ def test_results_carry_into_later_lines():
     script = parse_script(
         BASE + "shocks; var e = 1; var u = 1; var e, u = 0.5; end;\n"
         "estimation(datafile=d); b = 2*rho; stoch_simul; rho = 0.1; stoch_simul;"
-    ).with_results(0, {"rho": 0.25, "stderr.e": 3})
+    ).with_many_results({0: {"rho": 0.25, "stderr.e": 3}})
     before, after, last = (command.definition.values for command in script.commands)
     assert (before["rho"], before["b"]) == (0.9, 2)
     assert after == {"rho": 0.25, "b": 0.5, "stderr.e": 3, "stderr.u": 1, "corr.e.u": 0.5}
@@ -74,7 +74,7 @@ def test_a_numerical_steady_state_can_be_handed_back():
     script = parse_script(BASE + "steady; shocks; var e; stderr y/10; end; stoch_simul;")
     with pytest.raises(ParseError, match="numerically"):
         _ = script.commands[1].definition
-    assert script.with_results(0, {"y": 5}).commands[1].definition.values["stderr.e"] == 0.5
+    assert script.with_many_results({0: {"y": 5}}).commands[1].definition.values["stderr.e"] == 0.5
 
 
 @pytest.mark.parametrize("code", ["my_script;\nstoch_simul;", "for i = 1:2\nstoch_simul;\nend"])
