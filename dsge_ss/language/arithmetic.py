@@ -33,7 +33,8 @@ def _normcdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
 
 
 def _normpdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
-    return math.exp(-(((x - mean) / std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
+    score = (x - mean) / std
+    return math.exp(-score * score / 2) / (std * math.sqrt(2 * math.pi))
 
 
 def _norminv(share: float, mean: float = 0.0, std: float = 1.0) -> float:
@@ -73,6 +74,8 @@ SCALAR_FUNCTIONS: dict[str, Callable[..., float]] = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+# These overflow with the sign of their argument.
+_SIGNED = ("sinh", "gamma", "floor", "ceil", "trunc", "fix", "round")
 
 
 def apply(function: str, *arguments: float) -> float:
@@ -80,7 +83,7 @@ def apply(function: str, *arguments: float) -> float:
     try:
         value = float(SCALAR_FUNCTIONS[function](*arguments))
     except OverflowError:
-        return math.inf
+        return math.copysign(math.inf, arguments[0]) if function in _SIGNED else math.inf
     except (ValueError, ZeroDivisionError):
         return math.nan
     return math.nan if any(map(math.isnan, arguments)) else value
