@@ -87,7 +87,8 @@ def optimal_rule(
     OptimalRule
     """
     given = editing.with_parameters(spec, params)
-    is_conditional = one_of(criterion, "criterion", ("unconditional", "conditional"))[0] == "c"
+    one_of(criterion, "criterion", ("unconditional", "conditional"))
+    is_conditional = criterion == "conditional"
     if isinstance(loss, Mapping | pd.Series):
         objective = weighted_moments(given, loss)
     else:

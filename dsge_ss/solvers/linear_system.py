@@ -93,15 +93,6 @@ class LinearSystem(NamedTuple):
         result[:, is_constant] = result[:, :, is_constant] = 0.0
         return result
 
-    def responses(self, periods: int) -> np.ndarray:
-        """The responses to unit innovations: periods by rows of y by innovations."""
-        result = np.empty((periods, *self.on_shocks.shape))
-        result[:1], states = self.on_shocks, self.impact
-        for period in range(1, periods):
-            result[period] = self.on_states @ states
-            states = self.transition @ states
-        return result
-
     def transfer(self, frequencies: np.ndarray) -> np.ndarray:
         """The frequency response: frequencies by rows of y by innovations."""
         result = np.empty((len(frequencies), *self.on_shocks.shape), dtype=complex)

@@ -26,10 +26,6 @@ class PrunedMoments(NamedTuple):
     chosen: np.ndarray
     filter: Filter | None
 
-    @property
-    def on_states(self) -> np.ndarray:
-        return self.cycle.on_states[self.chosen]
-
     def without_unit_roots(self, is_harmless: None) -> tuple[PrunedMoments, np.ndarray]:
         return self, self.cycle.is_stationary[self.chosen]
 
