@@ -20,6 +20,7 @@ from dsge_ss.bayes import settings
 from dsge_ss.bayes.density import require_model_priors
 from dsge_ss.bayes.sampling import OtherRunError
 from dsge_ss.cli import inputs
+from dsge_ss.cli.inputs import add_number
 from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, StoreError
 from dsge_ss.report import standard
 from dsge_ss.report.draws import resume_or_set_aside
@@ -41,16 +42,13 @@ line, and 3 if the report is written but the estimation did not converge."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    def number(group: Any, flag: str, least: int, purpose: str, **options: Any) -> None:
-        group.add_argument(flag, type=inputs.at_least(least), metavar="N", help=purpose, **options)
-
     parser.usage = "%(prog)s MODEL [DATA] --out DIR [options]"
     parser.epilog = _EPILOG
     parser.set_defaults(refuse=parser.error)
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the report")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier report there")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
+    add_number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
 
     search = parser.add_argument_group("the search for the posterior mode")
     search.add_argument(
@@ -58,26 +56,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="maximise the likelihood, which is the default for a model without priors",
     )
-    number(search, "--starts", 1, "how many starts; all but the first are random", default=1)
-    number(search, "--maxiter", 0, "the most iterations from each (default 5000)", default=5000)
+    add_number(search, "--starts", 1, "how many starts; all but the first are random", default=1)
+    add_number(search, "--maxiter", 0, "the most iterations from each (default 5000)", default=5000)
 
     chains = parser.add_argument_group(
         "sampling the posterior",
         "Any of these turns sampling on. Draws are kept in DIR/draws, and the same command\n"
         "resumes an interrupted run.",
     )
-    number(chains, "--draws", 1, "draws a chain (default 1000, and more for mh)")
-    number(chains, "--chains", 1, "how many chains (default 4)")
+    add_number(chains, "--draws", 1, "that each chain keeps (default 1000, and more for mh)")
+    add_number(chains, "--chains", 1, "how many chains (default 4)")
     chains.add_argument(
         "--method", choices=("nuts", "mh", "smc"), help="the sampler (default nuts)"
     )
-    number(chains, "--warmup", 0, "steps of tuning that each chain discards")
-    number(chains, "--thin", 1, "keep one step in this many")
-    chains.add_argument(
-        "--target-accept", type=float, metavar="RATE", help="the acceptance rate to tune to"
-    )
-    number(chains, "--max-depth", 1, "how often a trajectory of nuts may double (default 10)")
-    number(chains, "--jobs", 1, "how many processes (default: all cores)", dest="n_jobs")
+    add_number(chains, "--warmup", 0, "steps of tuning that each chain discards")
+    add_number(chains, "--thin", 1, "keep one step in this many")
+    inputs.add_target_accept(chains)
+    add_number(chains, "--max-depth", 1, "how often a trajectory of nuts may double (default 10)")
+    add_number(chains, "--jobs", 1, "how many processes (default: all cores)", dest="n_jobs")
 
     page = parser.add_argument_group("the report")
     page.add_argument("--title", help="the page's title (default: the model's name)")
@@ -86,11 +82,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="whose responses and history to draw (default: the first eight observed series)",
     )
-    number(page, "--periods", 1, "the length of impulse responses (default 20)")
-    number(page, "--steps", 1, "the length of forecasts (default 12)")
-    number(page, "--lags", 1, "the order of the VAR (default 1)")
+    add_number(page, "--periods", 1, "the length of impulse responses (default 20)")
+    add_number(page, "--steps", 1, "the length of forecasts (default 12)")
+    add_number(page, "--lags", 1, "the order of the VAR (default 1)")
     page.add_argument("--series", metavar="NAMES", help="the series in the VAR (default: all)")
-    number(page, "--replications", 10, "of the VAR's bootstrap (default 1000)")
+    add_number(page, "--replications", 10, "of the VAR's bootstrap (default 1000)")
     inputs.add_model_and_data(parser)
 
 

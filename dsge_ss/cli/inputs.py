@@ -1,4 +1,4 @@
-"""The MODEL and DATA arguments that several subcommands share."""
+"""The arguments that several subcommands share, above all MODEL and DATA."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import os
 import re
 import shlex
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from dsge_ss.language.script import Command, read_script
 from dsge_ss.models import registry
 from dsge_ss.report.folder import describe_file
 from dsge_ss.runner.options import DISPLAY, HARMLESS
-from dsge_ss.runner.sample import _EXTENSIONS, _OF_THE_LIKELIHOOD, estimation_model
+from dsge_ss.runner.sample import EXTENSIONS, OF_THE_LIKELIHOOD, estimation_model
 from dsge_ss.specification import Specification, read_mod
 from dsge_ss.statespace.model import DSGE
 
@@ -95,15 +95,30 @@ def in_flags(message: str) -> str:
     return _ARGUMENT.sub(flag, message)
 
 
-def at_least(least: int) -> Callable[[str], int]:
-    """A type for argparse."""
+def add_number(
+    parser: argparse._ActionsContainer, flag: str, least: int, purpose: str, **options: Any
+) -> None:
+    """Add a flag that takes a whole number from `least`."""
 
     def number(text: str) -> int:
         if not (text.isdecimal() and len(text) < 40 and int(text) >= least):
             raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from {least}")
         return int(text)
 
-    return number
+    parser.add_argument(flag, type=number, metavar="N", help=purpose, **options)
+
+
+def add_target_accept(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--target-accept", type=_rate, metavar="RATE", help="the acceptance rate to tune to"
+    )
+
+
+def _rate(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number between 0 and 1")
 
 
 def add_model_and_data(parser: argparse.ArgumentParser) -> None:
@@ -118,7 +133,7 @@ def add_model_and_data(parser: argparse.ArgumentParser) -> None:
         "can name its data in an estimation command",
     )
     model = parser.add_argument_group("the model")
-    add_defines(model)
+    add_defines(model, "set a macro variable of the file, or choose a variant of a library model")
     model.add_argument(
         "--fix",
         action="append",
@@ -133,9 +148,7 @@ def add_model_and_data(parser: argparse.ArgumentParser) -> None:
     sample = parser.add_argument_group("the sample")
     sample.add_argument("--first", metavar="DATE", help="the first period, or row number from 1")
     sample.add_argument("--last", metavar="DATE", help="the last period, or row number from 1")
-    sample.add_argument(
-        "--presample", type=at_least(0), metavar="N", help="periods left out of the likelihood"
-    )
+    add_number(sample, "--presample", 0, "periods left out of the likelihood")
     sample.add_argument(
         "--initialization",
         choices=("auto", "stationary", "diffuse", "wide"),
@@ -204,7 +217,7 @@ class ModelSource:
             return True
         name = self._commands[0].options.get("datafile") if self._commands else None
         stem = self.path.parent / str(name)
-        return bool(name) and any(os.path.isfile(f"{stem}{end}") for end in _EXTENSIONS)
+        return bool(name) and any(os.path.isfile(f"{stem}{end}") for end in EXTENSIONS)
 
     def model(self) -> DSGE:
         arguments, path = self.arguments, self.arguments.data
@@ -271,8 +284,8 @@ class ModelSource:
             name: name if value is True else f"{name}={value}"
             for name, value in {**settings, **command.options}.items()
         }
-        applied = written.keys() & _OF_THE_LIKELIHOOD - replaced
-        others = written.keys() - _OF_THE_LIKELIHOOD - HARMLESS - DISPLAY
+        applied = written.keys() & OF_THE_LIKELIHOOD - replaced
+        others = written.keys() - OF_THE_LIKELIHOOD - HARMLESS - DISPLAY
         parts = {
             "Applied": applied,
             "Replaced by the command line": written.keys() & replaced,
@@ -330,7 +343,7 @@ def _rows(index: pd.Index, first: str | None, last: str | None) -> slice:
     return rows
 
 
-def add_defines(parser: argparse._ActionsContainer) -> None:
+def add_defines(parser: argparse._ActionsContainer, purpose: str) -> None:
     parser.add_argument(
         "-D",
         "--define",
@@ -338,7 +351,7 @@ def add_defines(parser: argparse._ActionsContainer) -> None:
         default=[],
         type=_define,
         metavar="NAME=VALUE",
-        help="set a macro variable of the file, or choose a variant of a library model",
+        help=purpose,
     )
 
 

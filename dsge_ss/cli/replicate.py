@@ -7,13 +7,13 @@ import shlex
 import sys
 import textwrap
 import warnings
-from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
 from dsge_ss import replications
 from dsge_ss._messages import listing
 from dsge_ss.cli import inputs
+from dsge_ss.cli.inputs import add_number
 from dsge_ss.errors import DSGEError
 from dsge_ss.replications.study import Effort, Options, Study
 from dsge_ss.report.folder import Folder
@@ -39,15 +39,12 @@ _REWORDED = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    def number(group: Any, flag: str, least: int, purpose: str, **options: Any) -> None:
-        group.add_argument(flag, type=inputs.at_least(least), metavar="N", help=purpose, **options)
-
     parser.usage, parser.epilog = "%(prog)s PAPER --out DIR [options]", _EPILOG
     parser.add_argument("paper", metavar="PAPER", help=f"one of: {listing(replications.NAMES)}")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the page")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier page there")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
+    add_number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
 
     data = parser.add_argument_group("the data")
     data.add_argument(
@@ -56,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a folder of tables with the series of the paper's recipe, or one table with all "
         "its observables",
     )
-    data.add_argument("--download", action="store_true", help="ask Eurostat for lacking series")
+    data.add_argument("--download", action="store_true", help="ask Eurostat for missing series")
     data.add_argument(
         "--seasonal",
         choices=("stl", "seats"),
@@ -68,30 +65,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     effort.add_argument(
         "--quick", action="store_true", help="do just enough to see the page; it will not converge"
     )
-    number(effort, "--draws", 0, "that each chain keeps; 0 stops at the posterior mode")
-    number(effort, "--chains", 1, "how many chains")
-    number(effort, "--warmup", 0, "steps of tuning that each chain discards")
-    number(effort, "--max-depth", 1, "how often a trajectory of the sampler may double")
-    effort.add_argument(
-        "--target-accept", type=_rate, metavar="RATE", help="the acceptance rate to tune to"
-    )
-    number(effort, "--maxiter", 0, "the most iterations from each start")
-    number(effort, "--starts", 1, "of each search for a mode")
-    number(effort, "--particles", 100, "of polansky's particle filter")
-    number(effort, "--reruns", 2, "of that filter, which are averaged")
-    number(effort, "--jobs", 1, "processes for the chains (default: every core)")
+    add_number(effort, "--draws", 0, "that each chain keeps; 0 stops at the posterior mode")
+    add_number(effort, "--chains", 1, "how many chains")
+    add_number(effort, "--warmup", 0, "steps of tuning that each chain discards")
+    add_number(effort, "--max-depth", 1, "how often a trajectory of the sampler may double")
+    inputs.add_target_accept(effort)
+    add_number(effort, "--maxiter", 0, "the most iterations from each start")
+    add_number(effort, "--starts", 1, "of each search for a mode")
+    add_number(effort, "--particles", 100, "of polansky's particle filter")
+    add_number(effort, "--reruns", 2, "of that filter, which are averaged")
+    add_number(effort, "--jobs", 1, "cores for chains and particles (default: all)")
     effort.add_argument(
         "--store",
         metavar="DIR",
         help="keep the draws there; the same command then resumes, and more --draws lengthen",
     )
-
-
-def _rate(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < float(text) < 1:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number between 0 and 1")
 
 
 def execute(arguments: argparse.Namespace) -> int:

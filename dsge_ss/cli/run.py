@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "if that holds a result)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier result there")
-    inputs.add_defines(parser)
+    inputs.add_defines(parser, "set a macro variable of the file")
     parser.add_argument("--no-figures", action="store_true", help="draw nothing, which is quicker")
     parser.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
     for flag, least, purpose in (
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--mh-replic", 0, "the length of chains, in place of the file's; 0 stops at the mode"),
         ("--jobs", 1, "how many processes run chains (default: all cores)"),
     ):
-        parser.add_argument(flag, type=inputs.at_least(least), metavar="N", help=purpose)
+        inputs.add_number(parser, flag, least, purpose)
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -1,4 +1,4 @@
-"""``osr``, ``ramsey_policy``, ``discretionary_policy`` and ``evaluate_planner_objective``."""
+"""``osr``, the Ramsey commands, ``discretionary_policy`` and ``evaluate_planner_objective``."""
 
 from __future__ import annotations
 

@@ -22,7 +22,12 @@ from dsge_ss.specification import Specification
 from dsge_ss.statespace.model import DSGE
 from dsge_ss.statespace.sample import prepare
 
-_EXTENSIONS = ("", ".m", ".mat", ".csv", ".xls", ".xlsx")
+EXTENSIONS = ("", ".m", ".mat", ".csv", ".xls", ".xlsx")
+OF_THE_LIKELIHOOD = {
+    *("datafile", "xls_sheet", "xls_range", "first_obs", "nobs", "prefilter", "presample"),
+    *("loglinear", "logdata", "lik_init", "diffuse_filter", "prior_trunc", "nocheck", "order"),
+    *("dsge_var", "endogenous_prior", "heteroskedastic_filter"),
+}
 
 
 @dataclass(frozen=True)
@@ -66,8 +71,8 @@ def estimation_model(
         warnings.simplefilter("ignore", DSGEWarning)  # `read_mod` gives the same.
         commands = read_script(path, defines).commands
     for command in commands:
-        kept = {name: x for name, x in command.options.items() if name in _OF_THE_LIKELIHOOD}
-        settings = tuple(s for s in command.settings if s.name in _OF_THE_LIKELIHOOD)
+        kept = {name: x for name, x in command.options.items() if name in OF_THE_LIKELIHOOD}
+        settings = tuple(s for s in command.settings if s.name in OF_THE_LIKELIHOOD)
         plan.take_settings(state, replace(command, settings=settings))
         options = plan.advance(state, replace(command, options=kept))
         if command.name != "estimation":
@@ -83,13 +88,6 @@ def estimation_model(
             sample = read_sample(spec.observables, options, path.parent, data)
             return model_of(spec, sample, options), sample.file
     return None
-
-
-_OF_THE_LIKELIHOOD = {
-    *("datafile", "xls_sheet", "xls_range", "first_obs", "nobs", "prefilter", "presample"),
-    *("loglinear", "logdata", "lik_init", "diffuse_filter", "prior_trunc", "nocheck", "order"),
-    *("dsge_var", "endogenous_prior", "heteroskedastic_filter"),
-}
 
 
 def with_options(definition: Definition, options: Options) -> Definition:
@@ -137,7 +135,7 @@ def read_sample(
             raise DataError("It needs the option datafile.")
         stem = folder / options["datafile"].replace("\\", "/")
         sheet, cells = options["xls_sheet"], options["xls_range"]
-        found = (Path(f"{stem}{end}") for end in _EXTENSIONS)
+        found = (Path(f"{stem}{end}") for end in EXTENSIONS)
         file = next((each for each in found if each.is_file()), stem)
         # Dynare counts sheets from 1, and has no use for either option outside a workbook.
         sheet = sheet - 1 if isinstance(sheet, int | float) else sheet

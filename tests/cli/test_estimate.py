@@ -184,3 +184,10 @@ def test_the_demo(estimate, tmp_path):
     assert estimate("smets-wouters --out demo --overwrite")[0] == 0
     assert record(tmp_path / "demo")["omitted"] == []
     assert len(table(tmp_path / "demo", "estimates")) == 36
+
+
+@pytest.mark.parametrize("rate", ["0", "1.5", "nan", "high"])
+def test_an_impossible_rate_is_a_wrong_command_line(rate, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["estimate", "smets-wouters", "--out", str(tmp_path), "--target-accept", rate])
+    assert f"'{rate}' is not a number between 0 and 1" in capsys.readouterr().err
