@@ -59,12 +59,12 @@ def sample(
         for the mode starts at their estimate.
     draws : int, optional
         How many draws each chain keeps; for ``"smc"``, the number of particles. By default
-        1,000; for ``"mh"``, 2,500 a parameter and at least 10,000.
+        1,000; for ``"mh"``, 2,500 a parameter and at least 10,000, or 5,000 with `likelihood`.
     chains : int
         How many chains, or independent runs of ``"smc"``.
     method : {"nuts", "mh", "smc"}, optional
         The No-U-Turn sampler (the default), random-walk Metropolis-Hastings, or sequential Monte
-        Carlo, which suits posteriors with several modes.
+        Carlo, which suits posteriors with several modes. With `likelihood` the default is ``"mh"``.
     rng : int or numpy.random.Generator, optional
         The same seed gives the same draws with any number of workers.
     store : str or path, optional
@@ -151,7 +151,7 @@ def sample(
                 raise
             posterior = _open(folder, wanted["draws"], model_state)
     for remark in posterior.remarks:
-        warnings.warn(remark, DSGEWarning, stacklevel=2)
+        warnings.warn(remark, DSGEWarning, stacklevel=3)  # The decorator adds a frame.
     return posterior
 
 

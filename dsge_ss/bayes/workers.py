@@ -207,7 +207,7 @@ def _from_pool(pool: joblib.Parallel, tasks: list[Any], were_asked_for: bool) ->
         if were_asked_for:
             advice = "With store=, the same call resumes; n_jobs=1 needs no workers."
             raise EstimationError(f"{message} {advice}") from error
-        warnings.warn(f"{message} The run goes on in this process.", DSGEWarning, stacklevel=5)
+        warnings.warn(f"{message} The run goes on in this process.", DSGEWarning, stacklevel=8)
         return []
 
 

@@ -273,4 +273,4 @@ def _warn_if_degenerate(
         )
     else:
         return
-    warnings.warn(message, DSGEWarning, stacklevel=4)
+    warnings.warn(message, DSGEWarning, stacklevel=5)  # The decorator of `run_particles` counts.

@@ -62,8 +62,9 @@ def test_a_run_that_cannot_be_sent_to_workers_goes_on_here(model, monkeypatch):
     monkeypatch.setattr(workers, "_SECONDS_WORTH_WORKERS", 0.0)
     monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE", 0.0)
     monkeypatch.setattr(workers.joblib, "effective_n_jobs", lambda n_jobs: 2)
-    with pytest.warns(ds.DSGEWarning, match="goes on in this process"):
+    with pytest.warns(ds.DSGEWarning, match="goes on in this process") as caught:
         assert len(ds.bayes.sample(model, **call).draws) == 200
+    assert caught.pop(ds.DSGEWarning).filename == __file__
 
 
 def test_a_dead_joblib_worker_is_reported_and_the_run_resumes(model, tmp_path):

@@ -103,8 +103,9 @@ def test_convergence_warning():
 
 
 def test_short_chains_warn(model):
-    with pytest.warns(ds.DSGEWarning, match="have not converged"):
+    with pytest.warns(ds.DSGEWarning, match="have not converged") as caught:
         ds.bayes.sample(model, 50, 2, "mh", rng=1, warmup=0)
+    assert caught.pop(ds.DSGEWarning).filename == __file__
     assert ds.bayes.sample(model, 1, 1, rng=1, warmup=0).summary()["r_hat"].isna().all()
 
 

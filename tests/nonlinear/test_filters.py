@@ -137,8 +137,9 @@ def test_the_errors_over_reruns_match_the_spread_of_results(model):
 
 def test_degenerate_particles_get_a_warning_with_a_remedy():
     model = curved(bend=0.02, error=0.001)
-    with pytest.warns(ds.DSGEWarning, match="degenerate.*method='guided'"):
+    with pytest.warns(ds.DSGEWarning, match="degenerate.*method='guided'") as caught:
         nl.particle_filter(model, particles=1000, rng=1, method="bootstrap")
+    assert caught.pop(ds.DSGEWarning).filename == __file__
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         nl.particle_filter(model, particles=1000, rng=1)
