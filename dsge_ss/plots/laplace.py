@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dsge_ss.plots.names import Labels, named_panels
-from dsge_ss.plots.posterior import _titles
+from dsge_ss.plots.posterior import parameter_titles
 from dsge_ss.plots.style import COLORS, legend_below
 
 
@@ -19,7 +19,8 @@ def plot_laplace(
     labels: Labels = None,
 ) -> Figure:
     """Draw a panel for each mode, with those densities, heights by value, that it has."""
-    figure, axes = named_panels(list(modes.index), _titles(modes.index, labels), size=(2.4, 1.7))
+    titles = parameter_titles(modes.index, labels)
+    figure, axes = named_panels(list(modes.index), titles, size=(2.4, 1.7))
     for ax, (name, mode) in zip(axes, modes.items(), strict=True):
         if name in priors:
             ax.fill_between(priors[name].index, priors[name], color="#D0D0D0", label="prior")

@@ -17,7 +17,7 @@ _BINS = 256
 _MOST_POINTS = 2000
 
 
-def _titles(names: pd.Index, labels: Labels) -> dict[str, object]:
+def parameter_titles(names: pd.Index, labels: Labels) -> dict[str, object]:
     """A shock's size is titled after the shock, where that has a long name."""
     titles = dict(labels or {})
     for name in names:
@@ -49,7 +49,9 @@ def plot_posterior(
     labels: Labels = None,
 ) -> Figure:
     """Draw each column's density over its prior's, a Series of heights by value."""
-    figure, axes = named_panels(list(draws), _titles(draws.columns, labels), size=(2.5, 1.8))
+    figure, axes = named_panels(
+        list(draws), parameter_titles(draws.columns, labels), size=(2.5, 1.8)
+    )
     for ax, name in zip(axes, draws, strict=True):
         density = smoothed_density(draws[name].to_numpy(), *bounds.loc[name])
         top = density.max()
@@ -67,7 +69,9 @@ def plot_posterior(
 
 def plot_trace(draws: pd.DataFrame, labels: Labels = None) -> Figure:
     """Draw a table indexed by chain and draw."""
-    figure, axes = named_panels(list(draws), _titles(draws.columns, labels), size=(2.8, 1.7))
+    figure, axes = named_panels(
+        list(draws), parameter_titles(draws.columns, labels), size=(2.8, 1.7)
+    )
     for chain, table in draws.groupby(level=0):
         table = table.iloc[:: -(-len(table) // 1000)]
         color, label = COLORS[chain % 6], f"chain {chain}" if chain < 6 else None
@@ -110,7 +114,7 @@ def plot_pairs(draws: pd.DataFrame, diverged: pd.DataFrame) -> Figure:
 def plot_convergence(table: pd.DataFrame, labels: Labels = None) -> Figure:
     """Draw a table of chain lengths by (parameter, "within", "pooled" or "psrf")."""
     names = table.columns.unique(0)
-    figure, axes = named_panels(list(names), _titles(names, labels), size=(2.6, 1.8))
+    figure, axes = named_panels(list(names), parameter_titles(names, labels), size=(2.6, 1.8))
     for ax, name in zip(axes, names, strict=True):
         ax.plot(table.index, table[name, "pooled"], color=COLORS[0], label="variance of all draws")
         ax.plot(table.index, table[name, "within"], "--", color=COLORS[1], label="within chains")
