@@ -3,11 +3,7 @@
 import importlib
 from types import ModuleType
 
-from dsge_ss.errors import DSGEError
-
-
-class MissingExtraError(DSGEError, ImportError):
-    """An optional package is not installed. The message gives the command that installs it."""
+from dsge_ss.errors import MissingExtraError
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -57,5 +57,9 @@ class StoreError(DSGEError):
     """A stored result cannot be written, read or resumed."""
 
 
+class MissingExtraError(DSGEError, ImportError):
+    """An optional package is not installed. The message gives the command that installs it."""
+
+
 class DSGEWarning(UserWarning):
     """The result stands, but something about it deserves a look."""
