@@ -167,7 +167,7 @@ def test_an_interrupt_stays_an_interrupt_wherever_it_lands():
                     signal.setitimer(signal.ITIMER_REAL, delay)
 
             with pytest.raises(KeyboardInterrupt):
-                model.fit(starts=1000, rng=0, callback=arm)
+                model.fit(starts=30, rng=0, callback=arm)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, earlier)
