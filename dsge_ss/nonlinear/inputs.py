@@ -17,8 +17,7 @@ _MOST_PARTICLES = 10_000_000
 def model_and_params(source: Any, params: Any) -> tuple[DSGE, np.ndarray]:
     """The model of a model or results, and all its parameters: by default its start or estimate."""
     if isinstance(source, DSGEResults):
-        if source._is_stripped:
-            raise UnsupportedError("The data were removed from these results.")
+        source._require_data()
         model, estimate = source._own_model(), np.asarray(source.params, dtype=float)
         named = model._parameters.named(params, estimate)
         params = estimate if params is None else params if named is None else named

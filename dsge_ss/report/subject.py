@@ -13,7 +13,7 @@ import pandas as pd
 from dsge_ss._arguments import generator, name_list, whole_number
 from dsge_ss._messages import require_known
 from dsge_ss.bayes import Posterior
-from dsge_ss.errors import ArgumentError, UnsupportedError
+from dsge_ss.errors import ArgumentError
 from dsge_ss.language.definition import Label
 from dsge_ss.specification import Specification
 from dsge_ss.statespace.results import DSGEResults
@@ -97,9 +97,8 @@ class Subject:
                 "A report describes the results of model.fit() or a posterior from "
                 f"ds.bayes.sample, not a {type(source).__name__}."
             )
-        elif source._is_stripped:
-            raise UnsupportedError("The data were removed from these results.")
         else:
+            source._require_data()
             self.model = source._own_model()
             self.free = [name for name in self.model.param_names if name not in source.fixed_params]
         self.spec: Specification = self.model.spec

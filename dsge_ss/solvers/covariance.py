@@ -1,6 +1,14 @@
-"""Square roots of covariance matrices that may be singular."""
+"""Covariance matrices that may be singular: stationary ones, and square roots."""
 
 import numpy as np
+
+from dsge_ss.kernels import dense
+
+
+def lyapunov(transition: np.ndarray, constant: np.ndarray) -> np.ndarray:
+    """Solve ``X = constant + transition X transition'``; NaN unless `transition` is stable."""
+    transition = np.ascontiguousarray(transition)
+    return dense.stein(transition, transition, np.ascontiguousarray(constant))
 
 
 def lower_root(covariance: np.ndarray) -> np.ndarray:

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from dsge_ss.kernels import dense
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+from dsge_ss.solvers.covariance import lyapunov
 from dsge_ss.solvers.sylvester import mix, sandwich, solve_sylvester
 
 # A coefficient this small, against the largest of its kind, is rounding noise.
@@ -114,7 +114,7 @@ class Cycle:
         self._pick = self.basis.T @ np.eye(len(system.linear))[states]
         self._step = self._pick @ self._linear
         self.transition, impact = np.hsplit(self._step, [k - count])
-        self.first_cov = self._lyapunov(impact @ system.shock_cov @ impact.T)
+        self.first_cov = lyapunov(self.transition, impact @ system.shock_cov @ impact.T)
         self._point_cov = linalg.block_diag(self.first_cov, system.shock_cov)
 
         self._system = system
@@ -128,12 +128,10 @@ class Cycle:
             # A stable state that is fed by a square of the trend has no moments either.
             bent = (system.curvature[:, :, :k] @ self.trend).reshape(len(curved), -1)
             reach = self._pick @ (bent * curved[:, None]) / np.abs(bent).max()
-            driven = np.hstack([driven, self.on_states @ self._lyapunov(reach @ reach.T)])
+            driven = np.hstack(
+                [driven, self.on_states @ lyapunov(self.transition, reach @ reach.T)]
+            )
         return ~(curved | _stands_out(driven, system.linear))
-
-    def _lyapunov(self, constant: np.ndarray) -> np.ndarray:
-        transition = np.ascontiguousarray(self.transition)
-        return dense.stein(transition, transition, np.ascontiguousarray(constant))
 
     def _settle(self, pushes: np.ndarray) -> np.ndarray:
         gap = np.eye(len(self.transition)) - self.transition
@@ -162,7 +160,7 @@ class Cycle:
         with_squares = solve_sylvester(transition, transition.T, mix(pick, fresh))
         cross = 0.5 * on_states @ with_squares.reshape(k, k * k) @ in_states.T
         own = 0.5 * with_point.reshape(n, -1) @ self._curvature.reshape(n, -1).T + cross + cross.T
-        second = own + on_states @ self._lyapunov(pick @ own @ pick.T) @ on_states.T
+        second = own + on_states @ lyapunov(self.transition, pick @ own @ pick.T) @ on_states.T
         first = self._linear @ self._point_cov @ self._linear.T
         yield first, second
         with_squares = mix(on_states, sandwich(with_squares, transition.T)) + fresh

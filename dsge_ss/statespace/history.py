@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE
 
-from dsge_ss.errors import ArgumentError, UnsupportedError
+from dsge_ss.errors import ArgumentError
 from dsge_ss.solvers.origin import Origin
 from dsge_ss.solvers.selection import INITIAL, by_variable_and_part, grouping, positions
 from dsge_ss.statespace.representation import KnownInitialization, Representation
@@ -97,8 +97,7 @@ def _smooth(results: Any, deviations: np.ndarray, first_mean: np.ndarray) -> np.
 
 def forecast_origin(results: Any) -> Origin:
     """The end of the sample, as the data reveal it."""
-    if results._is_stripped:
-        raise UnsupportedError("The data were removed from these results.")
+    results._require_data()
     solution, spec = results.solution, results.model.spec
     run = results.smoother_results
     if run is None or run.smoothed_state is None or run.smoothed_state_cov is None:

@@ -176,9 +176,12 @@ class DSGEResults(Evaluation, Presentation, Updating, MLEResults):
             self._statistics["laplace"] = self._curvature(True).laplace if is_proper else np.nan
         return self._statistics["laplace"]
 
-    def _smoothed(self) -> pd.DataFrame:
+    def _require_data(self) -> None:
         if self._is_stripped:
             raise UnsupportedError("The data were removed from these results.")
+
+    def _smoothed(self) -> pd.DataFrame:
+        self._require_data()
         states = self.smoothed_state
         if states is None:
             run = self._own_model().smooth(self.params, includes_fixed=True, return_ssm=True)

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import linalg
 
 from dsge_ss.errors import SolutionError
-from dsge_ss.kernels import dense, kalman
+from dsge_ss.kernels import kalman
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+from dsge_ss.solvers.covariance import lyapunov
 
 # The variance that Dynare's `lik_init=2` gives every state.
 WIDE_VARIANCE = 10.0
@@ -95,7 +96,7 @@ class StationaryStart(Start):
         self._phi = system.phi
         k = system.phi.shape[1]
         self._transition = system.phi[:k]
-        self.covariance = _lyapunov(self._transition, system.noise[:k, :k])
+        self.covariance = lyapunov(self._transition, system.noise[:k, :k])
         self.diffuse = np.empty((k, 0))
         self.mean = np.zeros((1, len(system.phi)))
         self.joint = kalman.predict(system.phi, self.covariance, system.noise)
@@ -108,7 +109,7 @@ class StationaryStart(Start):
 
     def pull_back(self, d_mean: np.ndarray, d_joint: np.ndarray, into: System) -> None:
         k = len(self._transition)
-        d_noise = _lyapunov(self._transition.T, self._pull_back_prediction(d_joint, into))
+        d_noise = lyapunov(self._transition.T, self._pull_back_prediction(d_joint, into))
         into.noise[:k, :k] += d_noise
         into.phi[:k] += 2 * d_noise @ self._transition @ self.covariance
 
@@ -130,7 +131,7 @@ class DiffuseStart(StationaryStart):
         self.unit_roots = count
         self._trend, self._cycle = vectors[:, :count], vectors[:, count:]
         self._noise = vectors.T @ system.noise[:k, :k] @ vectors
-        self._cycle_cov = _lyapunov(self._schur[count:, count:], self._noise[count:, count:])
+        self._cycle_cov = lyapunov(self._schur[count:, count:], self._noise[count:, count:])
         effects = (phi @ self._trend).T
         basis, rough = revealed(system, effects, len(system.data))
         self.diffuse = self._trend @ basis.T
@@ -148,7 +149,7 @@ class DiffuseStart(StationaryStart):
         into.phi[:] += d_effects @ trend.T
         d_covariance = self._pull_back_prediction(d_joint, into)
         stable = self._schur[count:, count:]
-        d_noise = _lyapunov(stable.T, cycle.T @ d_covariance @ cycle)
+        d_noise = lyapunov(stable.T, cycle.T @ d_covariance @ cycle)
         d_stable = 2 * d_noise @ stable @ self._cycle_cov
         into.noise[:k, :k] += cycle @ d_noise @ cycle.T
         into.phi[:k] += cycle @ d_stable @ cycle.T
@@ -167,8 +168,3 @@ def _is_unit_root(real: float, imaginary: float) -> bool:
 
 def _typical_variance(system: System) -> float:
     return float(np.mean(system.noise.diagonal())) or 1.0
-
-
-def _lyapunov(transition: np.ndarray, constant: np.ndarray) -> np.ndarray:
-    transition = np.ascontiguousarray(transition)
-    return dense.stein(transition, transition, np.ascontiguousarray(constant))

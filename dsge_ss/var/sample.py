@@ -37,8 +37,7 @@ class Sample:
                 f"Expected the results of model.fit() or model.smooth(params), not a "
                 f"{type(res).__name__}."
             )
-        if res._is_stripped:
-            raise UnsupportedError("The data were removed from these results.")
+        res._require_data()
         self.model = model = res._own_model()
         if model._overrides("update"):
             raise UnsupportedError(
