@@ -11,6 +11,7 @@ from dsge_ss.kernels.dense import radius_is_below
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
 from dsge_ss.solvers import qz
 from dsge_ss.symbolic.model import CompiledModel
+from dsge_ss.symbolic.ordering import Ordering
 
 
 class Rule(NamedTuple):
@@ -27,7 +28,7 @@ def spectral_radius(matrix: np.ndarray) -> float:
 class FirstOrderSolver:
     def __init__(self, model: CompiledModel) -> None:
         self.model = model
-        self._structure = (model.entries, model.forward, model.states)
+        self._ordering = model.ordering
         self._shape = (len(model.all_variables), len(model.states) + len(model.shocks))
         shape = (len(model.forward), len(model.states))
         self._guesses = [np.zeros(shape), np.random.default_rng(0).uniform(-0.3, 0.3, shape)]
@@ -36,19 +37,31 @@ class FirstOrderSolver:
     def adapt_to(self, jacobian: np.ndarray, rule: Rule) -> None:
         """From now on, skip the attempts that fail at this Jacobian, whose solution is `rule`."""
         self._expects_unit_roots = not rule.is_stationary
-        if not kernels.solve(jacobian, *self._structure, self._guesses[0], np.empty(self._shape)):
-            self._guesses.reverse()
+        if self._double(jacobian, self._guesses[0]) is not None:
+            return
+        # A solution nearby is a far better conditioned guess than a random one.
+        expectations = rule.matrix[self.model.forward, : len(self.model.states)]
+        sizes = np.abs(expectations)
+        self._ordering = Ordering(self.model, sizes > 1e-8 * sizes.max(initial=0.0))
+        self._guesses[0] = self._ordering.within_blocks(expectations)
+
+    def _double(self, jacobian: np.ndarray, guess: np.ndarray) -> np.ndarray | None:
+        matrix, ordering = np.empty(self._shape), self._ordering
+        if kernels.solve(jacobian, *ordering.structure, guess, matrix):
+            return matrix.take(ordering.places, axis=0)
+        return None
 
     def solve(self, jacobian: np.ndarray) -> Rule | None:
         """Return the unique stable rule for these entries of the Jacobian, if there is one."""
-        matrix, states = np.empty(self._shape), self.model.states
+        states = self.model.states
         for guess in self._guesses:
-            if kernels.solve(jacobian, *self._structure, guess, matrix):
+            if (matrix := self._double(jacobian, guess)) is not None:
                 transition = kernels.take(matrix, states, 0, len(states))
                 inside = 1 - UNIT_ROOT_TOLERANCE
                 if not self._expects_unit_roots and radius_is_below(transition, inside):
                     return Rule(matrix, True)
-                radius = spectral_radius(transition)
+                order = self._ordering.states
+                radius = spectral_radius(transition.take(order, axis=0).take(order, axis=1))
                 if radius < 1 + UNIT_ROOT_TOLERANCE:
                     return Rule(matrix, radius < inside)
                 break
@@ -73,4 +86,6 @@ class FirstOrderSolver:
 
     def pull_back(self, jacobian: np.ndarray, rule: Rule, d_rule: np.ndarray) -> np.ndarray:
         """Turn a gradient in the rule's matrix into one in the Jacobian's entries."""
-        return kernels.pull_back(jacobian, *self._structure, rule.matrix, d_rule)
+        ordering = self._ordering
+        matrix, d_rule = (rows.take(ordering.variables, axis=0) for rows in (rule.matrix, d_rule))
+        return kernels.pull_back(jacobian, *ordering.structure, matrix, d_rule)

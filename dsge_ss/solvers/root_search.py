@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from graphlib import TopologicalSorter
 
 import numpy as np
-from scipy import linalg, optimize, sparse
-from scipy.sparse import csgraph
+from scipy import linalg, optimize
 
 from dsge_ss.kernels import dense, newton
 from dsge_ss.symbolic.model import CompiledModel
+from dsge_ss.symbolic.recursion import recursive_blocks
 
 # Singular values below this share of the largest count as zero.
 _RANK_TOLERANCE = 1e-12
@@ -118,25 +117,10 @@ class StaticSystem:
             point = trial
         return point, False
 
-    def _blocks(self) -> list[np.ndarray]:
-        """The smallest groups of equations and variables that can be solved one after another."""
-        rows, columns = self.entries[:, 0], self.entries[:, 1] - self.first
-        shape = (self.size, self.size)
-        pattern = sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), shape=shape)
-        variable_of = csgraph.maximum_bipartite_matching(pattern, perm_type="column")
-        if (variable_of < 0).any():
-            return []
-        needs = pattern[:, variable_of].tocoo()
-        count, group = csgraph.connected_components(needs, connection="strong")
-        earlier: dict[int, set[int]] = {label: set() for label in range(count)}
-        for later, needed in zip(group[needs.row], group[needs.col], strict=True):
-            earlier[later] |= {needed} - {later}
-        members = [np.flatnonzero(group == g) for g in TopologicalSorter(earlier).static_order()]
-        return [np.array([rows, variable_of[rows]], dtype=np.int64) for rows in members]
-
     def _by_blocks(self, start: np.ndarray) -> tuple[np.ndarray, bool]:
         point = start
-        for block in self._blocks():
+        rows, columns = self.entries.T
+        for block in recursive_blocks(rows, columns - self.first, self.size):
             solved, status = self._newton(point, block=block)
             point = solved if status == newton.CONVERGED else self._minimise(point, block)
         return self._least_norm(point)

@@ -15,6 +15,7 @@ from dsge_ss.language.expressions import Expression
 from dsge_ss.symbolic.derivatives import gradient
 from dsge_ss.symbolic.graph import MOVING, PARAMETER, STEADY, ZERO, Graph, Leaf
 from dsge_ss.symbolic.lowering import Lowering
+from dsge_ss.symbolic.ordering import Ordering
 from dsge_ss.symbolic.planner import PlannerProblem, made_current
 from dsge_ss.symbolic.program import Program
 from dsge_ss.symbolic.timing import one_period
@@ -126,6 +127,10 @@ class CompiledModel:
     def entries(self) -> np.ndarray:
         """The row and column of each nonzero entry of the Jacobian."""
         return _indices(list(self.derivatives), 2)
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        return Ordering(self)
 
     @cached_property
     def is_linear(self) -> bool:

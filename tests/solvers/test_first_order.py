@@ -183,3 +183,18 @@ def test_long_lags_cannot_blow_a_model_up():
     spec = ds.Specification(equations, [f"x{i}" for i in range(100)], {"e": 1})
     with pytest.raises(ds.errors.ModelError, match="the limit is 5,000 variables"):
         spec.solve()
+
+
+def test_a_block_never_responds_to_states_that_it_does_not_need():
+    spec = ds.Specification(
+        [
+            "y = 0.4*y(+1) + 0.3*y(-1) + 70*natural - 90*natural(+1) + u",
+            "natural = 0.5*natural(+1) + 0.2*natural(-1) + a",
+            "a = 0.9*a(-1) + e",
+        ],
+        "natural a y",
+        {"e": 1, "u": 1},
+    )
+    irf = spec.solve().irf(5)["u"]
+    assert irf["y"].all()
+    assert not irf[["natural", "a"]].to_numpy().any()

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
 from dsge_ss.solvers import qz
+from dsge_ss.symbolic.recursion import recursive_blocks
 
 
 class Block(NamedTuple):
@@ -59,12 +58,9 @@ def analyse(pencil: qz.Pencil) -> qz.Roots:
 
 
 def faulty_blocks(pencil: qz.Pencil) -> Iterator[Block]:
-    pattern = sparse.csr_matrix(np.abs(pencil[:3]).max(axis=0))
-    column_of = csgraph.maximum_bipartite_matching(pattern, perm_type="column")
-    count, group = csgraph.connected_components(pattern[:, column_of], connection="strong")
-    for label in range(count):
-        rows = np.flatnonzero(group == label)
-        columns = np.sort(column_of[rows])
+    contains = np.nonzero(np.abs(pencil[:3]).max(axis=0))
+    for rows, matched in recursive_blocks(contains[0], contains[1], len(pencil.current)):
+        columns = np.sort(matched)
         lead, current, lag = (matrix[np.ix_(rows, columns)] for matrix in pencil[:3])
         if lead.any() or lag.any():
             own = qz.Pencil(lead, current, lag, pencil.shocks[rows])
