@@ -9,13 +9,18 @@ period so costs states^2 * series operations, not states^3. The system is that o
 
 import numpy as np
 
+from dsge_ss.kernels import kalman, reduction
 from dsge_ss.kernels.blas import AS_IS, FLIPPED, gemm, product
 from dsge_ss.kernels.dense import add_block, block, eliminate, whiten
 from dsge_ss.kernels.jit import kernel, unsigned
 
-# Past this amplification of rounding errors, the ordinary filter takes over.
+# Past this amplification of rounding errors, or this effect of omitted states on the standardised
+# series, the ordinary filter takes over.
 _MOST_CANCELLATION = 1e5
+_MOST_LEAKAGE = 1e-9
 _ZERO = np.int64(0)
+
+Matrices = tuple[np.ndarray, ...]
 
 
 @kernel
@@ -87,41 +92,51 @@ def _times_symmetric(lower: np.ndarray, vector: np.ndarray, out: np.ndarray) -> 
 
 
 @kernel
-def run(
-    data: np.ndarray,
-    phi: np.ndarray,
-    noise: np.ndarray,
-    rank: int,
-    mean: np.ndarray,
-    covariance: np.ndarray,
-) -> float:
-    """Return the log likelihood of data without gaps, or NaN if it would be inaccurate.
+def _separate(phi: np.ndarray, noise: np.ndarray, rank: int) -> tuple[float, Matrices]:
+    """Return a period's ``log det(2 pi F)``, NaN if near singular, and F^-1/2, Z, K', A and B'.
 
-    `rank` is r. `mean`, one row, and `covariance` describe the state just before the sample.
+    Z and K are for the series times F^-1/2, whose noise has the identity for its covariance.
     """
-    (periods, p), k = data.shape, phi.shape[1]
+    k, p = phi.shape[1], len(phi) - phi.shape[1]
     floors, sizes, whitener = np.empty(p), np.empty(k), np.zeros((p, p))
     for i in range(p):
         floors[i] = noise[k + i, k + i] / _MOST_CANCELLATION
     for i in range(k):
         sizes[i] = noise[i, i] + 1e-300
     log_determinant = whiten(block(noise, k, k + p, k, k + p), floors, whitener)
-    if np.isnan(log_determinant):
-        return np.nan
     design = product(whitener, AS_IS, block(phi, k, k + p, _ZERO, k), AS_IS)
     gain = product(whitener, AS_IS, block(noise, k, k + p, _ZERO, k), AS_IS)
-    hidden = block(noise, _ZERO, k, _ZERO, k)
+    motion, hidden = block(phi, _ZERO, k, _ZERO, k), block(noise, _ZERO, k, _ZERO, k)
+    gemm(-1.0, gain, FLIPPED, design, AS_IS, 1.0, motion)
     gemm(-1.0, gain, FLIPPED, gain, AS_IS, 1.0, hidden)
     root = _low_rank_root(hidden, sizes, rank)
+    return log_determinant + p * np.log(2 * np.pi), (whitener, design, gain, motion, root)
+
+
+@kernel
+def _recur(
+    data: np.ndarray,
+    inputs: np.ndarray,
+    phi: np.ndarray,
+    noise: np.ndarray,
+    rank: int,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+) -> tuple[float, np.ndarray]:
+    """As `run`, for a state that also moves by a known row of `inputs` a period; returns S too."""
+    (periods, p), k = data.shape, phi.shape[1]
+    log_determinant, (whitener, design, gain, motion, root) = _separate(phi, noise, rank)
+    if np.isnan(log_determinant):
+        return np.nan, motion
     # Every row vector v is kept as [v B, v], so `step` is [A B, A] and `seen` is [Z B, Z].
     step, seen = np.zeros((k, rank + k)), np.zeros((p, rank + k))
-    add_block(step, _ZERO, rank, 1.0, block(phi, _ZERO, k, _ZERO, k))
-    gemm(-1.0, gain, FLIPPED, design, AS_IS, 1.0, step[:, rank:])
-    gemm(1.0, step[:, rank:], AS_IS, root, FLIPPED, 0.0, step[:, :rank])
+    add_block(step, _ZERO, rank, 1.0, motion)
+    gemm(1.0, motion, AS_IS, root, FLIPPED, 0.0, step[:, :rank])
     add_block(seen, _ZERO, rank, 1.0, design)
     gemm(1.0, design, AS_IS, root, FLIPPED, 0.0, seen[:, :rank])
     whitened = product(data, AS_IS, whitener, FLIPPED)
     pushes, evidence = product(whitened, AS_IS, gain, AS_IS), product(whitened, AS_IS, seen, AS_IS)
+    add_block(pushes, _ZERO, _ZERO, 1.0, inputs)
 
     # `top` holds the Cholesky factor of I + B'S B and, beside it, its inverse times B'S.
     information, top = np.zeros((k, k)), np.zeros((rank, rank + k))
@@ -131,7 +146,7 @@ def run(
     rows, earlier = np.zeros((p + 1, rank + k)), np.empty((p + 1, rank + k))
     add_block(rows, _ZERO, _ZERO, 1.0, seen)
     pulled = np.empty(k)
-    logs, squares, gross = periods * (log_determinant + p * np.log(2 * np.pi)), 0.0, 0.0
+    logs, squares, gross = periods * log_determinant, 0.0, 0.0
     for t in range(periods - 1, -1, -1):
         b, push = rows[p], pushes[t]
         _times_symmetric(information, push, pulled)
@@ -176,4 +191,52 @@ def run(
     is_accurate = amplification < _MOST_CANCELLATION and gross < _MOST_CANCELLATION * (
         squares + periods
     )
-    return -0.5 * (logs + squares) if is_accurate else np.nan
+    return -0.5 * (logs + squares) if is_accurate else np.nan, information
+
+
+@kernel
+def run(
+    data: np.ndarray,
+    phi: np.ndarray,
+    noise: np.ndarray,
+    rank: int,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+) -> float:
+    """Return the log likelihood of data without gaps, or NaN if it would be inaccurate.
+
+    `rank` is r. `mean`, one row, and `covariance` describe the state just before the sample.
+    """
+    (periods, p), k = data.shape, phi.shape[1]
+    log_determinant, (whitener, design, gain, motion, root) = _separate(phi, noise, rank)
+    if np.isnan(log_determinant):
+        return np.nan
+    # Given a period's series, those of the next depend on the state before them only through Z A.
+    # That takes far fewer states, W x, so the system is restated in those, one period further back.
+    units = reduction.effects(block(phi, _ZERO, k, _ZERO, k), design)
+    weights, reduced, leaks = reduction.reduce(motion, product(design, AS_IS, motion, AS_IS), units)
+    m = len(weights)
+    # `views` takes x to [W x; Z x]. The series' own noise comes on top.
+    views, own = np.zeros((m + p, k)), np.zeros((m + p, m + p))
+    add_block(views, _ZERO, _ZERO, 1.0, weights)
+    add_block(views, m, _ZERO, 1.0, design)
+    for i in range(m, m + p):
+        own[i, i] = 1.0
+    whitened = product(data, AS_IS, whitener, FLIPPED)
+    first = product(mean, AS_IS, views, FLIPPED), kalman.predict(views, covariance, own)
+    logs, grams, mean, covariance, _ = kalman.run(
+        whitened[:1], reduced, own, *first, _ZERO, np.bool_(False)
+    )
+    logs += periods * (log_determinant - p * np.log(2 * np.pi))
+
+    known = product(whitened[:-1], AS_IS, product(gain, AS_IS, views, FLIPPED), AS_IS)
+    add_block(whitened, np.int64(1), _ZERO, -1.0, block(known, _ZERO, periods - 1, m, m + p))
+    loadings = product(root, AS_IS, views, FLIPPED)
+    gemm(1.0, loadings, FLIPPED, loadings, AS_IS, 1.0, own)
+    inputs = block(known, _ZERO, periods - 1, _ZERO, m)
+    later, information = _recur(whitened[1:], inputs, reduced, own, rank, mean, covariance)
+    # What the reduction left out is small at first, but a unit root may pile it up.
+    for i in range(m):
+        if not leaks[i] ** 2 * information[i, i] < _MOST_LEAKAGE**2:
+            return np.nan
+    return later - 0.5 * (logs + grams[1, 0, 0])

@@ -133,6 +133,17 @@ def test_grith_starts_wide_unless_told_otherwise():
         assert Grith(endog, initialization=given).loglike({}) == expected
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_grith_stays_on_the_fast_paths_away_from_its_start(seed, monkeypatch):
+    model = Grith(packaged(Grith))
+    params = model.start_params * np.random.default_rng(seed).uniform(0.97, 1.0, 126)
+    monkeypatch.delattr(type(model._solver.first_order), "solve_by_qz")
+    solved = model._solve(params.to_numpy())
+    fast, ordinary = (model._likelihood._filter(solved, keep) for keep in (False, True))
+    assert fast.used_backward and not ordinary.used_backward
+    assert fast.llf == pytest.approx(ordinary.llf, rel=1e-10)
+
+
 def test_copies_keep_the_class_and_the_variant():
     model = Hlousek(simulated("Hlousek"), variant="FW", remedy="drop")
     for copy in (pickle.loads(pickle.dumps(model)), model.clone(simulated("Hlousek"))):

@@ -225,6 +225,30 @@ def test_large_models_take_the_backward_filter(seed, options):
     assert model.loglike(start) == pytest.approx(filterpy_loglike(model, start), rel=1e-10)
 
 
+def hidden_levels(seed, unit):
+    """Growth rates of 12 series, with their levels as states, and a lag chain in `unit`."""
+    rng = np.random.default_rng(seed)
+    equations = ["a = 0.5*a(-1) + ea", f"late = {unit:e}*a(-3)", "b = 0.9*b(-1) + eb"]
+    for i in range(12):
+        rho, ma, pull, push = rng.uniform(0.1, 0.6, 4)
+        driven = f"{rho}*u{i}(-1) + {pull}*late(-2)/{unit:e} + {push}*b"
+        equations += [f"u{i} = {driven} + e{i} + {ma}*e{i}(-1)", f"x{i} = x{i}(-1) + u{i}"]
+        equations.append(f"y{i} = x{i} - x{i}(-1)")
+    variables = ["a", "late", "b", *(f"{letter}{i}" for i in range(12) for letter in "uxy")]
+    shocks = dict.fromkeys(["ea", "eb", *(f"e{i}" for i in range(12))], 1.0)
+    spec = ds.Specification(equations, variables, shocks, observables=variables[5::3])
+    simulated = spec.solve().simulate(30, rng=rng)[list(spec.observables)]
+    return ds.DSGE(simulated, spec)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_backward_filter_keeps_states_that_show_late_in_any_units(unit):
+    plain, scaled = hidden_levels(0, 1.0), hidden_levels(0, unit)
+    run = scaled._likelihood._filter(scaled._solve(scaled.start_params.to_numpy()), keep=False)
+    assert run.used_backward
+    assert run.llf == pytest.approx(plain.filter({}).llf, rel=1e-10)
+
+
 def test_backward_filter_gives_way_when_the_model_is_far_from_invertible():
     model = random_model(0, series=11, extra_shocks=1, periods=38, invertible=False)
     start = model.start_params.to_numpy()
