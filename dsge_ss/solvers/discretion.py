@@ -15,7 +15,7 @@ from dsge_ss.errors import DSGEWarning, SolutionError, SteadyStateError
 from dsge_ss.solvers.first_order import Rule
 from dsge_ss.solvers.markov_perfect import Equilibrium, Game, MarkovPerfectSolver
 from dsge_ss.solvers.planner_checks import LossCheck, idle_instrument
-from dsge_ss.solvers.ramsey_steady_state import least_squares
+from dsge_ss.solvers.root_search import least_squares
 from dsge_ss.solvers.solver import Linearization, Solver
 from dsge_ss.solvers.steady_state import RESIDUAL_TOLERANCE, SteadyStateFunction, residual_sizes
 from dsge_ss.symbolic.derivatives import gradient

@@ -10,9 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import linalg
 
-from dsge_ss.solvers.root_search import StaticSystem
+from dsge_ss.solvers.root_search import StaticSystem, least_squares
 from dsge_ss.solvers.steady_state import (
     RESIDUAL_TOLERANCE,
     SteadyState,
@@ -23,15 +22,6 @@ from dsge_ss.solvers.steady_state import (
 from dsge_ss.symbolic.equation_system import EquationSystem
 from dsge_ss.symbolic.graph import PARAMETER, STEADY, Leaf
 from dsge_ss.symbolic.model import CompiledModel
-
-
-def least_squares(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The shortest best solution; NaN where the system is not finite."""
-    if not np.isfinite(matrix.sum() + right.sum()):
-        return np.full(matrix.shape[1], np.nan)
-    if not (matrix.size and right.any()):
-        return np.zeros(matrix.shape[1])
-    return linalg.lstsq(matrix, right, 1e-12, check_finite=False, lapack_driver="gelsy")[0]
 
 
 class RamseySteadyStateSolver(SteadyStateSolver):

@@ -103,7 +103,7 @@ class StaticSystem:
             sizes[sizes == 0] = 1.0
             if np.abs(residuals / sizes).max() < 1e-15:
                 return point, True
-            step = _least_squares(jacobian / sizes[:, None], -residuals / sizes)
+            step = least_squares(jacobian / sizes[:, None], -residuals / sizes)
             misfit, trial = linalg.norm(residuals / sizes), point.copy()
             if np.abs(step / levels).max() < 1e-8:
                 point[self.first :] += step
@@ -181,16 +181,20 @@ class StaticSystem:
             seeds[: self.size] = -system[:, -1]
         else:
             # Among many steady states we hold the nearest to the guess, and that choice moves too.
-            multipliers = _least_squares(jacobian.T, in_variables)
+            multipliers = least_squares(jacobian.T, in_variables)
             seeds[: self.size] = -multipliers
             free = in_variables - jacobian.T @ multipliers
-            reach = _least_squares(jacobian.T, (point - start)[self.first :])
+            reach = least_squares(jacobian.T, (point - start)[self.first :])
             seeds[self.size :] = reach[self.entries[:, 0]] * free[self.entries[:, 1] - self.first]
         through_equations = self.program.pull_back(self.program.run(point)[1], seeds)
         return (weights + through_equations)[: self.first]
 
 
-def _least_squares(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return linalg.lstsq(matrix, right, _RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy")[
-        0
-    ]
+def least_squares(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The shortest best solution; NaN where the system is not finite."""
+    if not np.isfinite(matrix.sum() + right.sum()):
+        return np.full(matrix.shape[1], np.nan)
+    if not (matrix.size and right.any()):
+        return np.zeros(matrix.shape[1])
+    fit = linalg.lstsq(matrix, right, _RANK_TOLERANCE, check_finite=False, lapack_driver="gelsy")
+    return fit[0]
