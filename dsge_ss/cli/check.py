@@ -12,6 +12,7 @@ from dsge_ss._messages import counted, listing
 from dsge_ss.cli import inputs
 from dsge_ss.errors import DSGEError, DSGEWarning, SolutionError
 from dsge_ss.kernels.first_order import UNIT_ROOT_TOLERANCE
+from dsge_ss.runner.steady import describe_unit_roots
 from dsge_ss.specification import Specification
 from dsge_ss.statespace import checks
 from dsge_ss.statespace.model import DSGE
@@ -65,10 +66,8 @@ def _check_solution(spec: Specification) -> None:
     moduli = solution.eigenvalues["modulus"]
     explosive = counted(int((moduli > 1 + UNIT_ROOT_TOLERANCE).sum()), "explosive root")
     _say("ok", f"The solution is unique and stable, with {explosive}, as many as it needs.")
-    if unit_roots := int(((moduli - 1).abs() <= UNIT_ROOT_TOLERANCE).sum()):
-        spreads = solution.moments().std
-        wandering = listing(spreads.index[spreads.isna()]) or "no variable that shocks move"
-        _say("note", f"It has {counted(unit_roots, 'unit root')}. Not stationary: {wandering}.")
+    if remark := describe_unit_roots(solution):
+        _say("note", remark)
 
 
 def _check_start(model: Any) -> None:

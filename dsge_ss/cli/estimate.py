@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import argparse
 import itertools
-import shlex
 import sys
-import textwrap
 import time
 import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from dsge_ss import bayes
@@ -19,8 +16,10 @@ from dsge_ss._messages import counted
 from dsge_ss.bayes import settings
 from dsge_ss.bayes.density import require_model_priors
 from dsge_ss.bayes.sampling import OtherRunError
-from dsge_ss.cli import inputs
-from dsge_ss.cli.inputs import add_number
+from dsge_ss.cli import flags, inputs
+from dsge_ss.cli.console import Console
+from dsge_ss.cli.flags import add_number
+from dsge_ss.cli.rewording import in_flags
 from dsge_ss.errors import DSGEError, DSGEWarning, ModelError, StoreError
 from dsge_ss.report import standard
 from dsge_ss.report.draws import resume_or_set_aside
@@ -29,7 +28,7 @@ from dsge_ss.report.page import Page
 from dsge_ss.report.sections.parameters import statistics_of
 from dsge_ss.report.subject import Choices, Subject
 
-_SAMPLING = ("draws", "chains", "method", "warmup", "thin", "target_accept", "max_depth", "n_jobs")
+_SAMPLING = ("draws", "chains", "method", "warmup", "thin", "target_accept", "max_depth")
 _CHOICES = ("variables", "periods", "steps", "lags", "series", "replications")
 _SECONDS_BETWEEN_LINES = 5.0
 _EPILOG = """examples:
@@ -45,10 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s MODEL [DATA] --out DIR [options]"
     parser.epilog = _EPILOG
     parser.set_defaults(refuse=parser.error)
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the report")
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier report there")
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    add_number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
+    flags.add_run(parser, None)
 
     search = parser.add_argument_group("the search for the posterior mode")
     search.add_argument(
@@ -64,16 +60,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Any of these turns sampling on. Draws are kept in DIR/draws, and the same command\n"
         "resumes an interrupted run.",
     )
-    add_number(chains, "--draws", 1, "that each chain keeps (default 1000, and more for mh)")
+    add_number(
+        chains,
+        "--draws",
+        0,
+        "that each chain keeps (default 1000, more for mh); 0 stops at the mode",
+    )
     add_number(chains, "--chains", 1, "how many chains (default 4)")
     chains.add_argument(
         "--method", choices=("nuts", "mh", "smc"), help="the sampler (default nuts)"
     )
     add_number(chains, "--warmup", 0, "steps of tuning that each chain discards")
     add_number(chains, "--thin", 1, "keep one step in this many")
-    inputs.add_target_accept(chains)
+    flags.add_target_accept(chains)
     add_number(chains, "--max-depth", 1, "how often a trajectory of nuts may double (default 10)")
-    add_number(chains, "--jobs", 1, "how many processes (default: all cores)", dest="n_jobs")
 
     page = parser.add_argument_group("the report")
     page.add_argument("--title", help="the page's title (default: the model's name)")
@@ -91,35 +91,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    sampling = _given(arguments, _SAMPLING)
+    sampling = {} if arguments.draws == 0 else _given(arguments, _SAMPLING)
     if arguments.ml and sampling:
         arguments.refuse("--ml ignores the priors, so it leaves no posterior to sample")
-    warned: list[str] = []
+    console, warned = Console(arguments.quiet), list[str]()
 
     def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
-        text = inputs.in_flags(str(message))
+        text = in_flags(str(message))
         if issubclass(category, DSGEWarning) and text not in warned:
             warned.append(text)
-            print(f"warning: {text}", file=sys.stderr)
+            console.warn(text)
 
     with warnings.catch_warnings():
         warnings.showwarning = show
         try:
-            return _estimate(arguments, sampling, warned)
+            return _estimate(arguments, sampling, console, warned)
         except DSGEError as error:
-            raise DSGEError(inputs.in_flags(str(error))) from error
+            raise DSGEError(in_flags(str(error))) from error
 
 
 def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
-def _estimate(arguments: argparse.Namespace, sampling: dict[str, Any], warned: list[str]) -> int:
-    def say(text: str) -> None:
-        if not arguments.quiet:
-            print(text, file=sys.stderr, flush=True)
-
-    folder = Folder(arguments.out, arguments.overwrite, "--overwrite")
+def _estimate(
+    arguments: argparse.Namespace, sampling: dict[str, Any], console: Console, warned: list[str]
+) -> int:
+    say, folder = console.progress, flags.folder(arguments)
     if sys.stderr.isatty():
         say("Reading the model and the data. The very first run also compiles, which takes longer.")
     source = inputs.ModelSource(arguments)
@@ -148,11 +146,13 @@ def _estimate(arguments: argparse.Namespace, sampling: dict[str, Any], warned: l
         found = _sample(found, folder, sampling, arguments)
     subject = Subject(found, arguments.seed, **choices)
     title = arguments.title or standard.title_of(subject)
-    page = Page(title, folder, progress=lambda name: say(f"Report: {name}"), reword=inputs.in_flags)
-    remarks = set(map(inputs.in_flags, subject.remarks))
+    page = Page(title, folder, progress=lambda name: say(f"Report: {name}"), reword=in_flags)
+    remarks = set(map(in_flags, subject.remarks))
     notes = [*source.notes, *(text for text in warned if text not in remarks)]
-    path = standard.write(page, subject, files, notes, command=_command(arguments))
-    _print_outcome(subject, page, path)
+    command = flags.command_line(arguments, add_arguments)
+    path = standard.write(page, subject, files, notes, command=command)
+    console.result(_summary(subject) + "\n")
+    console.verdicts(page, path)
     return 0 if subject.converged else 3
 
 
@@ -161,7 +161,7 @@ def _check_sampling(model: Any, sampling: dict[str, Any]) -> None:
     if not model.spec.priors:
         raise ModelError("The model has no priors, so it has no posterior to sample.")
     require_model_priors(model, {})
-    options = {**sampling, "n_jobs": None}
+    options = dict(sampling)
     method, draws, chains = (options.pop(name, None) for name in ("method", "draws", "chains"))
     settings.resolve(method, draws, chains or 1, None, len(model.param_names), options)
 
@@ -188,7 +188,7 @@ def _sample(
     results: Any, folder: Folder, sampling: dict[str, Any], arguments: argparse.Namespace
 ) -> bayes.Posterior:
     options = {"rng": arguments.seed, "progress": False if arguments.quiet else None, **sampling}
-    run = partial(bayes.sample, results, store=folder.store, **options)
+    run = partial(bayes.sample, results, store=folder.store, n_jobs=arguments.jobs, **options)
     if arguments.overwrite:
         return resume_or_set_aside(folder.store, run, partial(print, file=sys.stderr))
     try:
@@ -197,31 +197,9 @@ def _sample(
         raise StoreError(f"{error} Choose another folder, or pass --overwrite.") from None
 
 
-def _command(arguments: argparse.Namespace) -> str:
-    """The command line, rebuilt from what differs from the defaults."""
-    parser = argparse.ArgumentParser()
-    add_arguments(parser)
-    words = ["dsge-ss", "estimate", *filter(None, [arguments.model, arguments.data])]
-    for action in parser._actions:
-        value = getattr(arguments, action.dest, action.default)
-        if not action.option_strings or value == action.default:
-            continue
-        flag = action.option_strings[-1]
-        if isinstance(value, list):
-            words += [f"{flag}={name}={entry}" for name, entry in value]
-        else:
-            words.append(flag if value is True else f"{flag}={value}")
-    return shlex.join(words)
-
-
-def _print_outcome(subject: Subject, page: Page, path: Path) -> None:
+def _summary(subject: Subject) -> str:
     if subject.posterior is None:
-        print(inputs.in_flags(str(subject.results.summary())))
-    else:
-        statistics = statistics_of(subject).rename_axis(None)
-        print(subject.summary.to_string(float_format="{:.4g}".format), end="\n\n")
-        print(statistics.to_string(float_format="{:.3f}".format))
-    print()
-    for verdict in page.verdicts:
-        print(textwrap.fill(f"{verdict.question} {verdict.answer}", 100, subsequent_indent="  "))
-    print(f"\nThe report is {path}")
+        return in_flags(str(subject.results.summary()))
+    estimates = subject.summary.to_string(float_format="{:.4g}".format)
+    statistics = statistics_of(subject).rename_axis(None).to_string(float_format="{:.3f}".format)
+    return f"{estimates}\n\n{statistics}"

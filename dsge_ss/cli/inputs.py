@@ -1,13 +1,10 @@
-"""The arguments that several subcommands share, above all MODEL and DATA."""
+"""MODEL and DATA: their flags, and the model that they name."""
 
 from __future__ import annotations
 
 import argparse
 import os
-import re
-import shlex
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +12,8 @@ import pandas as pd
 
 from dsge_ss._arguments import one_of
 from dsge_ss._messages import listing, suggestion
+from dsge_ss.cli.flags import READER_OPTIONS, add_defines, add_number
+from dsge_ss.cli.rewording import FLAGS, in_flags
 from dsge_ss.data import read_data
 from dsge_ss.errors import ArgumentError, DataError, DSGEError, DSGEWarning
 from dsge_ss.language.script import Command, read_script
@@ -25,100 +24,7 @@ from dsge_ss.runner.sample import EXTENSIONS, OF_THE_LIKELIHOOD, estimation_mode
 from dsge_ss.specification import Specification, read_mod
 from dsge_ss.statespace.model import DSGE
 
-_READER_OPTIONS = {
-    "sheet": "the workbook's sheet, by name or by position from 0",
-    "cell_range": "the cells to read, such as B2:F100",
-    "separator": "the character between fields",
-    "decimal": "the decimal mark: . or ,",
-    "encoding": "the file's code page, such as cp1250",
-    "freq": "the frequency (Y, Q, M, W or D), where the dates do not show it",
-    "start": "the first period of a file without dates, such as 1996Q1",
-    "date_column": "the column of dates, or 'none' to take the rows undated",
-    "dayfirst": "whether 01/04/1996 is in April: true or false",
-    "names": "names for all the series, separated by commas",
-    "missing": "further marks of a missing value, separated by commas",
-    "blank_rows": "what an empty row of an undated table means: skip or missing",
-}
 _OF_THE_DATA_FILE = {"datafile", "xls_sheet", "xls_range"}
-# Arguments of the library that its messages name, and the flags that stand for them.
-_FLAGS = {
-    name: f"--{name.replace('_', '-')}"
-    for name in (
-        *_READER_OPTIONS,
-        *("initialization", "download", "starts", "maxiter", "method", "thin", "max_depth"),
-        *("draws", "chains", "warmup", "variables", "series", "lags"),
-    )
-} | {
-    "columns": "--observables",
-    "defines": "--define",
-    "loglikelihood_burn": "--presample",
-    "n_jobs": "--jobs",
-}
-_ARGUMENT = re.compile(
-    rf"(?<![\w(-])({'|'.join(_FLAGS)})=('[^']*'|\[[^\]]*\]|\w+(?:[/-]\w+)*)?",
-)
-_PHRASES = {
-    r"method='(\w+)' or '(\w+)'": r"method=\1 or \2",
-    r" or other start_params": " or other start values in the file",
-    r"\bRaise target_accept\b": "Raise --target-accept",
-    r"use spec\.with_observables\(\[\.\.\.\]\)": "use --observables",
-    r"Give them one with spec\.with_priors.*": "Give them one in estimated_params, or use --fix.",
-    r"Select a sample with \.loc\['(.*?)':\]": r"Select a sample with --first \1",
-    r"runs from start=(\S+) to end=": r"runs from \1 to ",
-    r"^start (?=must be a quarter)": "--first ",
-    r"^end (?=must be a quarter)": "--last ",
-    r" model\.solve\(start_params\) says why": " dsge-ss check says why",
-}
-
-
-def in_flags(message: str) -> str:
-    """Reword a message of the library, so that it names flags in place of Python arguments."""
-
-    def flag(match: re.Match[str]) -> str:
-        name, value = match[1], match[2] or ""
-        if value in ("", "[...]") or name == "download":
-            return _FLAGS[name]
-        if value in ("True", "False"):
-            value = "none" if name == "date_column" else value.lower()
-        elif value.startswith("["):
-            value = ",".join(part.strip(" '\"") for part in value[1:-1].split(", "))
-        value = value.strip("'")
-        is_mark = value in (".", ",")
-        return (
-            _FLAGS[name]
-            + "= "[not value.startswith("-")]
-            + (f"'{value}'" if is_mark else shlex.quote(value))
-        )
-
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(phrase, replacement, message)
-    return _ARGUMENT.sub(flag, message)
-
-
-def add_number(
-    parser: argparse._ActionsContainer, flag: str, least: int, purpose: str, **options: Any
-) -> None:
-    """Add a flag that takes a whole number from `least`."""
-
-    def number(text: str) -> int:
-        if not (text.isdecimal() and len(text) < 40 and int(text) >= least):
-            raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from {least}")
-        return int(text)
-
-    parser.add_argument(flag, type=number, metavar="N", help=purpose, **options)
-
-
-def add_target_accept(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--target-accept", type=_rate, metavar="RATE", help="the acceptance rate to tune to"
-    )
-
-
-def _rate(text: str) -> float:
-    with suppress(ValueError):
-        if 0 < float(text) < 1:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number between 0 and 1")
 
 
 def add_model_and_data(parser: argparse.ArgumentParser) -> None:
@@ -160,8 +66,14 @@ def add_model_and_data(parser: argparse.ArgumentParser) -> None:
         help="let a library model fetch the series that it lacks from Eurostat",
     )
     reader = parser.add_argument_group("reading DATA (needed only where the file is ambiguous)")
-    for name, purpose in _READER_OPTIONS.items():
+    for name, purpose in READER_OPTIONS.items():
         reader.add_argument(f"--{name.replace('_', '-')}", help=purpose)
+
+
+def find_model_file(name: str) -> Path | None:
+    """The file of this name; as in Dynare, its extension may be left out."""
+    paths = (os.path.expanduser(name) + end for end in ("", ".mod", ".dyn"))
+    return next((Path(path) for path in paths if os.path.isfile(path)), None)
 
 
 class ModelSource:
@@ -176,7 +88,7 @@ class ModelSource:
     def __init__(self, arguments: argparse.Namespace) -> None:
         self.arguments, name = arguments, arguments.model
         self.variant = dict(arguments.define)
-        self.path = next((p for p in (Path(name), Path(f"{name}.mod")) if p.is_file()), None)
+        self.path = find_model_file(name)
         self.library = None if self.path else registry.lookup(name)
         self.notes: list[str] = []
         self._data_file: Any = arguments.data
@@ -223,9 +135,11 @@ class ModelSource:
         arguments, path = self.arguments, self.arguments.data
         if not (self.has_data or self._commands):
             raise ArgumentError(" ".join([f"{arguments.model} needs a DATA file.", *self.notes]))
-        is_built = self.library is not None and (path is None or Path(path).is_dir())
+        is_built = self.library is not None and (
+            path is None or os.path.isdir(os.path.expanduser(path))
+        )
         if (is_built or path is None) and (given := _reader_options(arguments)):
-            raise ArgumentError(f"{_FLAGS[next(iter(given))]} describes a DATA file; name one.")
+            raise ArgumentError(f"{FLAGS[next(iter(given))]} describes a DATA file; name one.")
         if arguments.download and not is_built:
             raise ArgumentError("--download is for a library model without a DATA file.")
         if self._commands:
@@ -305,14 +219,14 @@ class ModelSource:
         """The files that `model` read, for a report's record."""
         named = {"model": self.path, "data": self._data_file}
         return [
-            describe_file(path, role)
+            describe_file(os.path.expanduser(path), role)
             for role, path in named.items()
-            if path and Path(path).is_file()
+            if path and os.path.isfile(os.path.expanduser(path))
         ]
 
 
 def _reader_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    options = {name: text for name in _READER_OPTIONS if (text := getattr(arguments, name))}
+    options = {name: text for name in READER_OPTIONS if (text := getattr(arguments, name))}
     for name in options.keys() & {"names", "missing"}:
         options[name] = options[name].split(",")
     if options.get("sheet", "").isdecimal():
@@ -343,33 +257,9 @@ def _rows(index: pd.Index, first: str | None, last: str | None) -> slice:
     return rows
 
 
-def add_defines(parser: argparse._ActionsContainer, purpose: str) -> None:
-    parser.add_argument(
-        "-D",
-        "--define",
-        action="append",
-        default=[],
-        type=_define,
-        metavar="NAME=VALUE",
-        help=purpose,
-    )
-
-
 def _fixed(text: str) -> tuple[str, float]:
     name, _, value = text.partition("=")
     try:
         return name, float(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not like rho=0.9") from None
-
-
-def _define(text: str) -> tuple[str, Any]:
-    name, equals, value = text.partition("=")
-    if not equals or value.lower() in ("true", "false"):
-        return name, value.lower() != "false"
-    for number in (int, float):
-        try:
-            return name, number(value)
-        except ValueError:
-            continue
-    return name, value.strip("\"'")

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import shlex
-import sys
-import textwrap
 import warnings
 from dataclasses import fields, replace
 from typing import Any
 
 from dsge_ss import replications
 from dsge_ss._messages import listing
-from dsge_ss.cli import inputs
-from dsge_ss.cli.inputs import add_number
+from dsge_ss.cli import flags
+from dsge_ss.cli.console import Console
+from dsge_ss.cli.flags import add_number
+from dsge_ss.cli.rewording import in_flags
 from dsge_ss.errors import DSGEError
 from dsge_ss.replications.study import Effort, Options, Study
-from dsge_ss.report.folder import Folder
 from dsge_ss.report.page import Page
 
 _EPILOG = """examples:
@@ -39,12 +37,9 @@ _REWORDED = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage, parser.epilog = "%(prog)s PAPER --out DIR [options]", _EPILOG
+    parser.usage, parser.epilog = "%(prog)s PAPER [options]", _EPILOG
     parser.add_argument("paper", metavar="PAPER", help=f"one of: {listing(replications.NAMES)}")
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the page")
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier page there")
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    add_number(parser, "--seed", 0, "the seed of everything random (default 0)", default=0)
+    flags.add_run(parser, "PAPER")
 
     data = parser.add_argument_group("the data")
     data.add_argument(
@@ -69,12 +64,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_number(effort, "--chains", 1, "how many chains")
     add_number(effort, "--warmup", 0, "steps of tuning that each chain discards")
     add_number(effort, "--max-depth", 1, "how often a trajectory of the sampler may double")
-    inputs.add_target_accept(effort)
+    flags.add_target_accept(effort)
     add_number(effort, "--maxiter", 0, "the most iterations from each start")
     add_number(effort, "--starts", 1, "of each search for a mode")
     add_number(effort, "--particles", 100, "of polansky's particle filter")
     add_number(effort, "--reruns", 2, "of that filter, which are averaged")
-    add_number(effort, "--jobs", 1, "cores for chains and particles (default: all)")
     effort.add_argument(
         "--store",
         metavar="DIR",
@@ -83,12 +77,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    def say(text: str) -> None:
-        if not arguments.quiet:
-            print(text, file=sys.stderr, flush=True)
-
-    paper = replications.find(arguments.paper)
-    folder = Folder(arguments.out, arguments.overwrite, "--overwrite")
+    console, paper = Console(arguments.quiet), replications.find(arguments.paper)
+    say, folder = console.progress, flags.folder(arguments, arguments.paper)
     effort = replace(paper.quick if arguments.quick else paper.effort, **_given(arguments, Effort))
     page = Page(paper.title, folder, f"After {paper.source}.", say, _in_flags)
     if arguments.quick:
@@ -96,18 +86,18 @@ def execute(arguments: argparse.Namespace) -> int:
         page.verdict("Fit to cite?", answer, "warning")
     study = Study(paper, page, effort, Options(**_given(arguments, Options)), say)
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: _warn(str(message))
+        warnings.showwarning = lambda message, *_, **__: console.warn(_in_flags(str(message)))
         try:
             paper.run(study)
         except DSGEError as error:
             raise DSGEError(_in_flags(str(error))) from error
-    path = study.write(_command(arguments))
+    path = study.write(flags.command_line(arguments, add_arguments))
     for section in page.sections:
         for failure in section.failures:
-            _warn(f"{section.title}: {failure}")
-    for verdict in page.verdicts:
-        print(textwrap.fill(f"{verdict.question} {verdict.answer}", 100, subsequent_indent="  "))
-    print(f"\nThe page is {path}")
+            console.warn(_in_flags(f"{section.title}: {failure}"))
+    console.verdicts(page, path)
+    if not study.converged:
+        console.warn(f"The estimation did not converge; {path} says how far it got.")
     return 0 if study.converged else 3
 
 
@@ -118,21 +108,6 @@ def _given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
 
 def _in_flags(text: str) -> str:
     """Turn the library's advice into this command's."""
-    for words, flags in _REWORDED.items():
-        text = text.replace(words, flags)
-    return inputs.in_flags(text)
-
-
-def _warn(text: str) -> None:
-    print(f"warning: {_in_flags(text)}", file=sys.stderr)
-
-
-def _command(arguments: argparse.Namespace) -> str:
-    parser = argparse.ArgumentParser()
-    add_arguments(parser)
-    words = ["dsge-ss", "replicate", arguments.paper]
-    for name, value in vars(arguments).items():
-        if name not in ("command", "paper") and value != parser.get_default(name):
-            flag = f"--{name.replace('_', '-')}"
-            words.append(flag if value is True else f"{flag}={value}")
-    return shlex.join(words)
+    for words, replacement in _REWORDED.items():
+        text = text.replace(words, replacement)
+    return in_flags(text)

@@ -14,6 +14,7 @@ from dsge_ss.runner.output import Output
 from dsge_ss.runner.plan import Options
 from dsge_ss.runner.session import Session, require_same_split
 from dsge_ss.solvers import diagnosis, qz
+from dsge_ss.solvers.solution import Solution
 from dsge_ss.specification import Specification
 from dsge_ss.symbolic.model import CompiledModel
 
@@ -122,8 +123,14 @@ def model_diagnostics(session: Session, command: Command, options: Options) -> N
         session.out.warn(f"{command.location}: model_diagnostics: {error}")
         return
     text = "The model has a steady state and a unique stable solution."
-    if count := int(((solution.eigenvalues["modulus"] - 1).abs() <= UNIT_ROOT_TOLERANCE).sum()):
-        spreads = solution.moments(0).std
-        wandering = listing(spreads.index[spreads.isna()]) or "no variable that shocks move"
-        text += f" It has {counted(count, 'unit root')}. Not stationary: {wandering}."
-    session.out.say(text)
+    session.out.say(f"{text} {describe_unit_roots(solution)}".rstrip())
+
+
+def describe_unit_roots(solution: Solution) -> str:
+    """Say how many there are and which variables wander; nothing if there are none."""
+    count = int(((solution.eigenvalues["modulus"] - 1).abs() <= UNIT_ROOT_TOLERANCE).sum())
+    if not count:
+        return ""
+    spreads = solution.moments(0).std
+    wandering = listing(spreads.index[spreads.isna()]) or "no variable that shocks move"
+    return f"It has {counted(count, 'unit root')}. Not stationary: {wandering}."

@@ -5,7 +5,7 @@ import pytest
 
 import dsge_ss as ds
 from dsge_ss.cli import main
-from dsge_ss.cli.inputs import in_flags
+from dsge_ss.cli.rewording import in_flags
 from dsge_ss.report import sections
 from dsge_ss.report.folder import Folder
 from tests.report.cases import MODEL, record, simulated, table, verdicts
@@ -50,7 +50,7 @@ def test_default_is_the_mode_and_a_whole_report(estimate, tmp_path):
 def test_flags_reach_the_model_and_the_record(estimate, brief, tmp_path):
     flags = "--ml --first 1992Q1 --presample 2 --fix slope=0.4 --starts 2 --seed 5 --title 'a b' -q"
     code, said, progress = estimate(f"model.mod simulated.csv --out out {flags}")
-    assert (code, progress) == (0, "") and "Maximum likelihood" in said
+    assert (code, said, progress) == (0, "", "")
     spec = ds.parse_mod(MODEL).fix({"slope": 0.4})
     expected = ds.DSGE(simulated()["1992Q1":], spec, loglikelihood_burn=2).fit(prior=False)
     assert log_likelihood(tmp_path / "out") == pytest.approx(expected.llf, abs=1e-5)
@@ -114,6 +114,23 @@ def test_no_convergence_writes_results_and_exits_with_3(estimate, brief, tmp_pat
     assert "maxiter=" not in verdicts(tmp_path / "out")["Converged?"]["answer"]
 
 
+@pytest.mark.parametrize("flags", ["--jobs 2", "--draws 0 --chains 2", "--ml --draws 0 --jobs 1"])
+def test_neither_jobs_nor_zero_draws_sample(estimate, brief, tmp_path, flags):
+    code, said, _ = estimate(f"model.mod simulated.csv --out out {flags}")
+    assert code == 0 and not (tmp_path / "out" / "draws").exists()
+    assert ("Maximum likelihood" if "--ml" in flags else "Posterior mode") in said
+
+
+def test_files_are_found_at_home_and_without_their_extension(
+    estimate, brief, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "model.mod").rename(tmp_path / "model.dyn")
+    assert estimate("~/model ~/simulated.csv --out ~/out")[0] == 0
+    paths = [entry["path"] for entry in record(tmp_path / "out")["inputs"][:2]]
+    assert paths == [str(tmp_path / "model.dyn"), str(tmp_path / "simulated.csv")]
+
+
 def test_draws_are_resumed_and_never_deleted(estimate, brief, tmp_path):
     line = "model.mod simulated.csv --out out --method mh --chains 2 --warmup 20 --jobs 1"
     code, said, _ = estimate(f"{line} --draws 12")
@@ -156,7 +173,7 @@ def test_unforeseen_errors_have_no_traceback(estimate, monkeypatch):
     assert code == 1 and error.count("\n") == 1 and "ZeroDivisionError" in error
 
 
-@pytest.mark.parametrize("flags", ["", "--out o --ml --draws 5", "--out o --draws 0", "--fix a"])
+@pytest.mark.parametrize("flags", ["", "--out o --ml --draws 5", "--out o --draws -1", "--fix a"])
 def test_wrong_command_lines_exit_with_2(estimate, flags):
     with pytest.raises(SystemExit) as stopped:
         estimate(f"model.mod simulated.csv {flags}")

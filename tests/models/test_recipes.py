@@ -3,6 +3,7 @@
 import json
 import socket
 import threading
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -12,7 +13,8 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
-from dsge_ss import datasets
+from dsge_ss import data, datasets
+from dsge_ss.cli import main
 from dsge_ss.errors import ArgumentError, DataError, DSGEWarning
 from dsge_ss.models import (
     RBC,
@@ -293,6 +295,15 @@ def test_downloads_fill_in_what_is_lacking(model, eurostat):
     assert endog.iloc[1:].notna().all(axis=None)
     assert "Eurostat" in endog.attrs["sources"].values()
     assert len(eurostat.asked) == len(set(eurostat.asked))
+
+
+def test_the_command_line_downloads(eurostat, monkeypatch, capsys):
+    at_the_mock = partial(data.fetch_eurostat, **eurostat.options)
+    monkeypatch.setattr(data, "fetch_eurostat", at_the_mock)
+    assert main(["check", "slanicay", "--download"]) == 0
+    said = capsys.readouterr().out
+    assert "cz_consumption_real" in eurostat.asked
+    assert "left as missing values" not in said and "The log likelihood at the start" in said
 
 
 def test_a_download_gives_what_a_file_would(eurostat, folder):

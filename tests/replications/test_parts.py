@@ -1,5 +1,8 @@
 """The papers' printed numbers, and the arithmetic that the replications add."""
 
+import json
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,6 +91,20 @@ def test_papers_are_found_by_any_spelling():
     for name, message in (("slanicai", "Did you mean 'slanicay'"), ("rbc", "no paper 'rbc'")):
         with pytest.raises(ArgumentError, match=message):
             replications.find(name)
+
+
+def test_the_default_folder_never_replaces_a_result(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    empty = replace(replications.find("grith"), run=lambda study: None)
+    monkeypatch.setattr(replications, "find", lambda name: empty)
+    assert main(["replicate", "grith", "-q"]) == 0 and capsys.readouterr() == ("", "")
+    assert main(["replicate", "grith", "--seed", "3"]) == 0
+    assert "grith-results-2" in capsys.readouterr().out
+    commands = [
+        json.loads((tmp_path / name / "record.json").read_text())["command"]
+        for name in ("grith-results", "grith-results-2")
+    ]
+    assert commands == ["dsge-ss replicate grith --quiet", "dsge-ss replicate grith --seed=3"]
 
 
 def test_faults_are_named_before_any_work(tmp_path, capsys):
