@@ -12,27 +12,30 @@ from dsge_ss.kernels.jit import kernel
 
 # With states in units of their effect on the series, a smaller effect is a rounding error.
 _NEGLIGIBLE = 1e-12
+# A larger coefficient in those units means that they are wrong, or that effects nearly cancel.
+_MOST_COUPLING = 1e4
 
 
 @kernel(fastmath={"contract"})
 def effects(transition: np.ndarray, design: np.ndarray) -> np.ndarray:
     """Return the size of each state's effect on the series, however late that begins."""
     k = len(transition)
-    squares, later = np.zeros(k), np.empty(k)
-    for _ in range(k):
+    squares, later, last_jump = np.zeros(k), np.empty(k), 0
+    for period in range(k):
         later.fill(0.0)
         for i in range(len(design)):
             for j in range(k):
                 later[j] += design[i, j] ** 2
-        has_jumped = False
         for j in range(k):
-            has_jumped |= later[j] > 100 * squares[j]
+            if later[j] > 100 * squares[j]:
+                last_jump = period
             squares[j] += later[j]
-        if not has_jumped:
+        if period > last_jump + 1:
             break
         design = product(design, AS_IS, transition, AS_IS)
+    # A state that seems to have no effect gets the unit that makes `reduce` notice a later one.
     for j in range(k):
-        squares[j] = np.sqrt(squares[j]) if squares[j] > 0 else 1.0
+        squares[j] = np.sqrt(squares[j] + 1e-200)
     return squares
 
 
@@ -49,17 +52,18 @@ def _remove(row: np.ndarray, basis: np.ndarray, pivot: int) -> float:
 def reduce(
     transition: np.ndarray, design: np.ndarray, units: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return W, ``[A2; Z2]`` and the length of each row of ``W A - A2 W``.
+    """Return W, ``[A2; Z2]`` and the length of each row of ``W A - A2 W``, or infinity if unsure.
 
     `units` are the states' `effects`, in which those lengths are measured. This is Gaussian
     elimination on the rows of Z. The one left with the largest effect on the series joins W, and
     its product with A takes its place, until all that is left is negligible.
     """
     p, k = design.shape
-    scaled, pending = np.empty((k, k)), np.empty((p, k))
+    scaled, pending, coupling = np.empty((k, k)), np.empty((p, k)), 0.0
     for i in range(k):
         for j in range(k):
             scaled[i, j] = units[i] * transition[i, j] / units[j]
+            coupling = max(coupling, abs(scaled[i, j]))
     # Which row of [A2; Z2] each pending row is being written into, and how much of it the series
     # see. Rows that they barely see are mostly rounding errors, and must not be taken early.
     targets, strengths = np.empty(p, np.int64), np.ones(p)
@@ -103,4 +107,6 @@ def reduce(
     for i in range(p):
         if targets[i] < m:
             leaks[targets[i]] = norm(pending[i : i + 1])
+    if coupling > _MOST_COUPLING:
+        leaks.fill(np.inf)
     return weights, system, leaks

@@ -58,3 +58,20 @@ def test_an_effect_too_faint_to_keep_is_not_left_to_pile_up():
     simulated = np.random.default_rng(0).standard_normal((300, 1))
     backward, ordinary = both_filters(phi, loadings, simulated)
     assert np.isnan(backward) or backward == pytest.approx(ordinary, rel=1e-10)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1.0, 1e20])
+@pytest.mark.parametrize("design", [[1, -1], [1, -2, 1], [1, -3, 3, -1], [1, -4, 6, -4, 1]])
+def test_a_state_whose_first_effects_cancel_is_never_lost(design, unit):
+    # The last state drives the others, and the series sees a finite difference of those.
+    k = len(design) + 1
+    transition = np.diag(np.arange(2, k + 2) / 8)
+    transition[:-1, -1] = unit
+    design = np.array([[*design, 0.0]])
+    weights, system, leaks = reduction.reduce(
+        transition, design, reduction.effects(transition, design)
+    )
+    if k > 3 and np.isinf(leaks).all():
+        return
+    found = system[k:] @ np.linalg.matrix_power(system[:k], 8) @ weights
+    np.testing.assert_allclose(found, design @ np.linalg.matrix_power(transition, 8), rtol=1e-9)
