@@ -17,6 +17,8 @@ class Grith(LibraryModel):
     standard deviation of 0.02. Its solution has 11 unit roots, so it has no unconditional moments.
     The priors of the six tax persistences grow without limit towards 1 and the data say little
     about them, so their posterior mode is on that bound, which `fit` reports.
+    The posterior has many modes, and the one nearest the thesis's start values is not the highest:
+    use ``fit(starts=8)`` or more.
 
     Parameters
     ----------

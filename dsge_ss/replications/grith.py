@@ -140,6 +140,6 @@ PAPER = Paper(
     "Maria Grith, Monetary and Fiscal Policy in a Two Country Model with Sticky Prices",
     Grith,
     run,
-    Effort(draws=0, chains=1, warmup=150, max_depth=6, starts=1),
+    Effort(draws=0, warmup=150, max_depth=6),
     Effort(draws=0, chains=1, warmup=10, max_depth=3, starts=1, maxiter=10),
 )

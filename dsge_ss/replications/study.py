@@ -180,7 +180,7 @@ class Study:
         effort, options = self.effort, self.options
         store = None if options.store is None or not effort.draws else Path(options.store, name)
         self.say(f"Seeking the posterior mode{about}")
-        # One start is slow only in the largest models, which a stored mode spares the search.
+        # A single start is from the stored mode, which spares a large model the search.
         estimate = self.fit(model, _stored_mode(store, model) if effort.starts == 1 else None)
         if effort.draws:
             self.say(f"Sampling the posterior{about}" + (f" into {store}" if store else ""))
