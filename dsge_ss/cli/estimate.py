@@ -91,7 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    sampling = {} if arguments.draws == 0 else _given(arguments, _SAMPLING)
+    sampling = {} if arguments.draws == 0 else flags.given(arguments, _SAMPLING)
     if arguments.ml and sampling:
         arguments.refuse("--ml ignores the priors, so it leaves no posterior to sample")
     console, warned = Console(arguments.quiet), list[str]()
@@ -110,10 +110,6 @@ def execute(arguments: argparse.Namespace) -> int:
             raise DSGEError(in_flags(str(error))) from error
 
 
-def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
-
-
 def _estimate(
     arguments: argparse.Namespace, sampling: dict[str, Any], console: Console, warned: list[str]
 ) -> int:
@@ -121,7 +117,7 @@ def _estimate(
     if sys.stderr.isatty():
         say("Reading the model and the data. The very first run also compiles, which takes longer.")
     source = inputs.ModelSource(arguments)
-    model, choices = source.model(), _given(arguments, _CHOICES)
+    model, choices = source.model(), flags.given(arguments, _CHOICES)
     Choices(model.spec, **choices)
     if sampling:
         _check_sampling(model, sampling)

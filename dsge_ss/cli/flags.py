@@ -6,7 +6,7 @@ import argparse
 import itertools
 import os
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,11 @@ def folder(arguments: argparse.Namespace, name: str = "") -> Folder:
         names = itertools.chain([first], (f"{first}-{n}" for n in itertools.count(2)))
         out = next(n for n in names if arguments.overwrite or not os.path.lexists(Path(n, RECORD)))
     return Folder(out, arguments.overwrite, "--overwrite")
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of `names` that have a value; the library's defaults stand for the rest."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
 def command_line(

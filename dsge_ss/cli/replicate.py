@@ -102,8 +102,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
-    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
-    return {name: value for name, value in values.items() if value is not None}
+    return flags.given(arguments, (field.name for field in fields(kind)))
 
 
 def _in_flags(text: str) -> str:
